@@ -1,0 +1,87 @@
+# oxirig_folder(NAME [HOT] [USES ...] [LINKS ...] [TEST_USES ...] [TEST_LINKS ...] [EXCLUDE ...] [ALONE ...]
+#               [TEST_LABELS ...])
+#
+# Makes the library oxirig::NAME from the folder's sources, NAME_test from its *_test.cpp and NAME_bench
+# from its *_bench.cpp. A test links only what its folder uses, so a wrong include fails to link.
+#
+#   HOT          the folder runs for every sample or edge, and is optimised fully
+#   USES         other folders, by NAME
+#   LINKS        outside libraries, which stay out of this folder's headers
+#   EXCLUDE      sources that belong to no library, such as a main()
+#   ALONE        sources that cannot share a translation unit
+#   TEST_LABELS  CTest labels; "threads" also runs the tests under ThreadSanitizer
+#
+# A folder compiles as one translation unit, which reads its headers once and cuts the time of a build
+# and of clang-tidy to about a third. Names in anonymous namespaces must therefore differ within a folder.
+
+add_custom_target(oxirig_tests)
+add_custom_target(oxirig_thread_tests)
+add_custom_target(oxirig_benchmarks)
+
+function(oxirig_compile_as target level)
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  if(NOT folder IN_LIST OXIRIG_SEPARATE)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+  # CMake's own unity files name sources by absolute path; this keeps that path out of the program.
+  target_compile_options(${target} PRIVATE -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
+  if(NOT CMAKE_BUILD_TYPE)
+    target_compile_options(${target} PRIVATE ${level})
+  endif()
+endfunction()
+
+function(oxirig_folder name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "HOT" "" "USES;LINKS;TEST_USES;TEST_LINKS;EXCLUDE;ALONE;TEST_LABELS")
+  file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  list(REMOVE_ITEM sources "" ${arg_EXCLUDE})
+  set(tests ${sources})
+  set(benchmarks ${sources})
+  list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
+  list(FILTER benchmarks INCLUDE REGEX "_bench\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "_(test|bench|fuzz)\\.cpp$")
+  list(TRANSFORM arg_USES PREPEND oxirig::)
+  list(TRANSFORM arg_TEST_USES PREPEND oxirig::)
+  if(arg_ALONE)
+    set_source_files_properties(${arg_ALONE} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
+
+  add_library(oxirig_${name} STATIC ${sources})
+  add_library(oxirig::${name} ALIAS oxirig_${name})
+  set_target_properties(oxirig_${name} PROPERTIES EXPORT_NAME ${name})
+  set_property(GLOBAL APPEND PROPERTY OXIRIG_LIBRARIES oxirig_${name})
+  target_include_directories(oxirig_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/oxirig>)
+  target_compile_features(oxirig_${name} PUBLIC cxx_std_20)
+  target_link_libraries(oxirig_${name} PUBLIC ${arg_USES} fmt::fmt Threads::Threads PRIVATE ${arg_LINKS})
+  if(arg_HOT AND NOT OXIRIG_SANITIZE)
+    oxirig_compile_as(oxirig_${name} -O2)
+  elseif(arg_HOT OR NOT OXIRIG_SANITIZE)
+    oxirig_compile_as(oxirig_${name} -O1)
+  else()
+    oxirig_compile_as(oxirig_${name} -O0)
+  endif()
+
+  if(OXIRIG_TESTS AND tests)
+    add_executable(${name}_test EXCLUDE_FROM_ALL ${tests})
+    set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+    target_link_libraries(${name}_test PRIVATE oxirig::${name} oxirig::testing ${arg_TEST_USES}
+                          ${arg_TEST_LINKS} GTest::gmock_main)
+    oxirig_compile_as(${name}_test -O0)
+    add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
+    set_tests_properties(${name} PROPERTIES LABELS "${arg_TEST_LABELS}" TIMEOUT 900
+                         ENVIRONMENT "RC_PARAMS=seed=1")
+    add_dependencies(oxirig_tests ${name}_test)
+    if("threads" IN_LIST arg_TEST_LABELS)
+      add_dependencies(oxirig_thread_tests ${name}_test)
+    endif()
+  endif()
+
+  if(OXIRIG_TESTS AND benchmarks)
+    add_executable(${name}_bench EXCLUDE_FROM_ALL ${benchmarks})
+    set_target_properties(${name}_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
+    target_link_libraries(${name}_bench PRIVATE oxirig::${name} oxirig::testing ${arg_TEST_USES}
+                          ${arg_TEST_LINKS} benchmark::benchmark_main)
+    oxirig_compile_as(${name}_bench -O2)
+    add_dependencies(oxirig_benchmarks ${name}_bench)
+  endif()
+endfunction()

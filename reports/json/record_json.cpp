@@ -1,0 +1,255 @@
+#include "reports/json/record_json.h"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "rig/base/encoding.h"
+#include "rig/base/errors.h"
+#include "rig/base/files.h"
+#include "rig/base/text.h"
+
+namespace oxirig {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr size_t kMaxRecordBytes = size_t{256} << 20;
+constexpr int kMaxJsonNesting = 64;
+
+// Each type lists its fields once, for both writing and reading.
+template <class T, class Want>
+concept Is = std::is_same_v<std::remove_const_t<T>, Want>;
+
+void each_field(Is<Measurement> auto& m, auto&& field) {
+  field("name", m.name);
+  field("value", m.value);
+  field("unit", m.unit);
+  field("uncertainty", m.uncertainty);
+  field("low", m.low);
+  field("high", m.high);
+  field("outcome", m.outcome);
+  field("marginal", m.marginal);
+  field("marginal_low", m.marginal_low);
+  field("marginal_high", m.marginal_high);
+  field("expected", m.expected);
+  field("drift", m.drift);
+  field("note", m.note);
+  field("at_s", m.at_s);
+}
+
+void each_field(Is<Series> auto& s, auto&& field) {
+  field("name", s.name);
+  field("unit", s.unit);
+  field("time_s", s.time_s);
+  field("values", s.values);
+}
+
+void each_field(Is<PinTiming> auto& p, auto&& field) {
+  field("name", p.name);
+  field("initial", p.initial);
+  field("edges_s", p.edges_s);
+}
+
+void each_field(Is<TimingDiagram> auto& t, auto&& field) {
+  field("measurement", t.measurement);
+  field("begin_s", t.begin_s);
+  field("end_s", t.end_s);
+  field("mark_s", t.mark_s);
+  field("pins", t.pins);
+}
+
+void each_field(Is<StepRecord> auto& s, auto&& field) {
+  field("name", s.name);
+  field("outcome", s.outcome);
+  field("attempt", s.attempt);
+  field("retried", s.retried);
+  field("start_s", s.start_s);
+  field("seconds", s.seconds);
+  field("note", s.note);
+  field("evidence", s.evidence);
+  field("stimulus", s.stimulus);
+  field("measurements", s.measurements);
+  field("series", s.series);
+  field("timing", s.timing);
+}
+
+void each_field(Is<InstrumentRecord> auto& i, auto&& field) {
+  field("role", i.role);
+  field("driver", i.driver);
+  field("identity", i.identity);
+  field("details", i.details);
+}
+
+void each_field(Is<FirmwareRecord> auto& f, auto&& field) {
+  field("file", f.file);
+  field("sha256", f.sha256);
+  field("version", f.version);
+}
+
+void each_field(Is<FileRecord> auto& f, auto&& field) {
+  field("kind", f.kind);
+  field("path", f.path);
+  field("sha256", f.sha256);
+  field("text", f.text);
+}
+
+void each_field(Is<Record> auto& r, auto&& field) {
+  field("id", r.id);
+  field("outcome", r.outcome);
+  field("marginal", r.marginal);
+  field("simulated", r.simulated);
+  field("serial", r.serial);
+  field("lot", r.lot);
+  field("operator", r.operator_name);
+  field("station", r.station);
+  field("slot", r.slot);
+  field("plan", r.plan);
+  field("board", r.board);
+  field("capture", r.capture);
+  field("started_utc", r.started_utc);
+  field("finished_utc", r.finished_utc);
+  field("board_seconds", r.board_seconds);
+  field("program_version", r.program_version);
+  field("seed", r.seed);
+  field("fault", r.fault);
+  field("warnings", r.warnings);
+  field("firmware", r.firmware);
+  field("instruments", r.instruments);
+  field("steps", r.steps);
+  field("files", r.files);
+}
+
+template <class T>
+concept HasFields = requires(T value) { each_field(value, [](const char*, auto&) {}); };
+template <class T>
+concept IsOptional = requires(T value) { value.has_value(); };
+template <class T>
+concept IsList = std::is_same_v<T, std::vector<typename T::value_type>>;
+
+template <class T>
+Json encode(const T& value) {
+  if constexpr (std::is_same_v<T, Outcome>) {
+    return outcome_name(value);
+  } else if constexpr (IsOptional<T>) {
+    return value ? encode(*value) : Json();
+  } else if constexpr (IsList<T>) {
+    Json list = Json::array();
+    for (const auto& item : value) list.push_back(encode(item));
+    return list;
+  } else if constexpr (HasFields<T>) {
+    Json object = Json::object();
+    each_field(value, [&](const char* key, const auto& field) { object[key] = encode(field); });
+    return object;
+  } else {
+    return value;
+  }
+}
+
+/// Keys that are absent keep their defaults, so that fields can be added within a format.
+template <class T>
+void decode(const Json& json, T& value) {
+  if constexpr (std::is_same_v<T, Outcome>) {
+    const auto outcome = parse_outcome(json.get<std::string>());
+    if (!outcome) throw InputError(fmt::format("{} is not an outcome", printable(json.dump())));
+    value = *outcome;
+  } else if constexpr (IsOptional<T>) {
+    decode(json, value.emplace());
+  } else if constexpr (IsList<T>) {
+    for (const Json& item : json.get_ref<const Json::array_t&>()) decode(item, value.emplace_back());
+  } else if constexpr (HasFields<T>) {
+    if (!json.is_object())
+      throw InputError(fmt::format("a {} stands where an object belongs", json.type_name()));
+    each_field(value, [&](const char* key, auto& field) {
+      if (const auto found = json.find(key); found != json.end() && !found->is_null()) decode(*found, field);
+    });
+  } else {
+    json.get_to(value);
+  }
+}
+
+/// Indents objects, but keeps each measurement and each list of numbers on one line.
+void print(const Json& json, size_t depth, std::string& text) {
+  const bool nests = json.is_structured() && std::any_of(json.begin(), json.end(), [&](const Json& item) {
+                       return item.is_structured() || (json.is_array() && item.is_string());
+                     });
+  if (!nests) {
+    text += json.dump(-1, ' ', false, Json::error_handler_t::replace);
+    return;
+  }
+  text += json.is_object() ? '{' : '[';
+  for (auto item = json.begin(); item != json.end(); ++item) {
+    text.append(item == json.begin() ? "\n" : ",\n").append(depth + 1, ' ');
+    if (json.is_object())
+      text += Json(item.key()).dump(-1, ' ', false, Json::error_handler_t::replace) + ": ";
+    print(*item, depth + 1, text);
+  }
+  text.append("\n").append(depth, ' ') += json.is_object() ? '}' : ']';
+}
+
+Record decode_record(Json json) {
+  if (!json.is_object() || !json.contains("format") || !json.contains("outcome") || !json.contains("steps")) {
+    throw InputError("it lacks 'format', 'outcome' or 'steps'");
+  }
+  if (const int format = json["format"].get<int>(); format < 1 || format > kRecordFormat) {
+    throw InputError(fmt::format("it has format {}, and this oxirig reads format {}", format, kRecordFormat));
+  }
+  Record record;
+  decode(json, record);
+  const auto ids = json.value("causes", std::vector<std::string>());
+  for (const std::string& sentence : json.value("diagnosis", std::vector<std::string>())) {
+    const size_t place = record.diagnosis.size();
+    record.diagnosis.push_back({place < ids.size() ? ids[place] : "", sentence});
+  }
+  each_field(record, [&](const char* key, const auto&) { json.erase(key); });
+  for (const char* key : {"format", "diagnosis", "causes"}) json.erase(key);
+  for (const auto& section : json.items()) record.sections[section.key()] = section.value().dump();
+  return record;
+}
+
+}  // namespace
+
+std::string record_to_json(const Record& record) {
+  Json json = {{"format", kRecordFormat}};
+  each_field(record, [&](std::string_view key, const auto& field) {
+    if (key == "warnings") {  // the diagnosis belongs near the top, where a person looks
+      json["diagnosis"] = json["causes"] = Json::array();
+    }
+    json[std::string(key)] = encode(field);
+  });
+  for (const Cause& cause : record.diagnosis) {
+    json["diagnosis"].push_back(cause.sentence);
+    json["causes"].push_back(cause.id);
+  }
+  for (const auto& [name, section] : record.sections) json.emplace(name, Json::parse(section));
+  std::string text;
+  print(json, 0, text);
+  return text + "\n";
+}
+
+Record record_from_json(std::string_view json, const std::string& source) {
+  const auto within_depth = [](int depth, Json::parse_event_t, Json&) {
+    if (depth > kMaxJsonNesting) throw InputError(fmt::format("it nests more than {} deep", kMaxJsonNesting));
+    return true;
+  };
+  std::string problem;
+  try {
+    return decode_record(Json::parse(json, within_depth));
+  } catch (const Json::exception& error) {
+    problem = error.what();
+    problem.erase(0, problem.find("] ") + 2);
+  } catch (const InputError& error) {
+    problem = error.what();
+  }
+  throw InputError({source}, fmt::format("this is not a usable record: {}. Name the record.json of a run.",
+                                         printable(problem)));
+}
+
+Record load_record(const std::filesystem::path& path) {
+  std::error_code ignored;
+  const std::filesystem::path file =
+      std::filesystem::is_directory(path, ignored) ? path / "record.json" : path;
+  return record_from_json(decode_text(read_file(file, kMaxRecordBytes), file.string()), file.string());
+}
+
+}  // namespace oxirig

@@ -1,0 +1,36 @@
+// Reading whole files within a size limit, and writing files so that a crash never leaves half of one.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace oxirig {
+
+/// Throws InputError if the file is missing, unreadable, a folder, or longer than `max_bytes`.
+std::string read_file(const std::filesystem::path& path, size_t max_bytes);
+
+enum class IfExists { refuse, replace };
+
+/// Lets `write` fill a temporary file beside `path`, flushes it to the disk, then gives it its name.
+/// Throws RigError, and leaves nothing behind, if any part fails.
+void write_atomically(const std::filesystem::path& path,
+                      const std::function<void(const std::filesystem::path& temporary)>& write,
+                      IfExists if_exists = IfExists::refuse);
+void write_file(const std::filesystem::path& path, std::string_view content,
+                IfExists if_exists = IfExists::refuse);
+
+/// Makes and returns the new folder `parent/name`, or `name-2` and so on where that is taken.
+std::filesystem::path make_new_folder(const std::filesystem::path& parent, const std::string& name);
+
+/// Where the shipped boards, plans, stations and firmware are: $OXIRIG_SHARE, or ../share/oxirig from the
+/// program.
+std::filesystem::path share_folder();
+
+/// `name` as a path, relative to `base`, or else the shipped file `kind`s/`name`.toml.
+/// Throws InputError with the nearest shipped name.
+std::filesystem::path find_config_file(std::string_view kind, const std::string& name,
+                                       const std::filesystem::path& base = {});
+
+}  // namespace oxirig

@@ -1,0 +1,121 @@
+// What a check is: something that watches a stretch of signals and can say at any moment what it has
+// measured. It never learns whether they come from a live board, a virtual one or a file, and it applies no
+// limits.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <span>
+
+#include "rig/config/finger.h"
+#include "rig/config/limit.h"
+#include "rig/record/record.h"
+#include "rig/signal/logic.h"
+
+namespace oxirig {
+
+/// Which of the two ways the board's UART reaches the checks.
+enum class UartSource { none, pin, port };
+
+/// What is known before the first sample. Times are on the capture's clock.
+struct Conditions {
+  std::optional<CaptureInfo> capture;     ///< empty without an analyzer
+  std::map<std::string, size_t> digital;  ///< pin role to place in LogicBlock::traces
+  std::map<std::string, size_t> analog;   ///< pin role to place in LogicBlock::analog
+  UartSource uart = UartSource::none;
+  double uart_latency_s = 0;  ///< the most that a port delays a frame
+
+  std::optional<Finger> stimulus;  ///< as presented
+  CommandValues settings;          ///< the last value that commands gave to each parameter
+  double start_s = 0;              ///< the signals begin
+  double presented_s = 0;          ///< the stimulus changed, and any ramp starts
+  double steady_s = 0;             ///< the light has settled
+  /// The last changes that the board's readings have to follow; empty where they are long past.
+  std::optional<double> spo2_changed_s;
+  std::optional<double> pulse_rate_changed_s;
+  std::optional<double> pulse_began_s;  ///< power-up, or a finger going in
+
+  /// One analyzer sample; 0 without an analyzer.
+  double sample_s() const { return capture ? 1 / capture->sample_rate_hz : 0; }
+};
+
+/// The next stretch of signals. Digital pins are already turned so that true means active.
+struct Signals {
+  double until_s = 0;
+  const LogicBlock* logic = nullptr;  ///< null where only frames have come
+  std::span<const Frame> frames;
+  /// Since the start, where there is a UART.
+  FrameCounts frame_counts;
+  const UartDecoder* pin_decoder = nullptr;  ///< where the UART is read from a pin
+};
+
+/// A value that a running extreme or a count reached, and when.
+struct Moment {
+  double time_s = 0;
+  double value = 0;
+};
+
+struct Reading {
+  enum class State {
+    measured,
+    missing,         ///< the board has given no evidence yet; if that lasts, it fails
+    not_applicable,  ///< nothing is wired or known that could show it; skipped
+    unresolved,      ///< the instruments are too coarse to show it; an error
+  };
+  State state = State::missing;
+  double value = 0;
+  double uncertainty = 0;  ///< standard; a limit is decided once it is twice this away
+  std::optional<double> expected;
+  std::string note;             ///< the reason, for any state but `measured`
+  std::vector<Moment> history;  ///< each time it got worse, so that the first violation can be found
+  /// A broken limit stays broken however long the watch goes on, as with a count or an extreme.
+  bool final_once_broken = false;
+
+  static Reading of(double value, double uncertainty = 0) { return {State::measured, value, uncertainty}; }
+  static Reading missing(std::string why) { return {.state = State::missing, .note = std::move(why)}; }
+  static Reading not_applicable(std::string why) {
+    return {.state = State::not_applicable, .note = std::move(why)};
+  }
+  static Reading unresolved(std::string why) { return {.state = State::unresolved, .note = std::move(why)}; }
+};
+
+struct Findings {
+  std::vector<std::pair<std::string, Reading>> readings;  ///< in the order in which reports show them
+  std::vector<Series> series;                             ///< with times on the capture's clock
+  /// Signs that the witnesses contradict each other as only a loose probe or cable explains.
+  std::vector<std::string> rig_doubts;
+
+  void add(std::string name, Reading reading) { readings.emplace_back(std::move(name), std::move(reading)); }
+};
+
+class Check {
+ public:
+  virtual ~Check() = default;
+  /// Memory must not grow with the length of the signals.
+  virtual void feed(const Signals& signals) = 0;
+  /// Adds a reading for every measurement that it declared. Called several times a second.
+  virtual void report(Findings& findings) const = 0;
+};
+
+/// A cause with its place in the order of likelihood: the lowest rank comes first.
+struct RankedCause {
+  int rank = 50;
+  Cause cause;
+};
+
+/// One [[check]] of a board file, read and ready.
+struct CheckRecipe {
+  Catalogue measurements;
+  /// `conditions` outlives the check.
+  std::function<std::unique_ptr<Check>(const Conditions& conditions)> start;
+  /// Optional: explains a step that failed, from all of its judged measurements.
+  std::function<std::vector<RankedCause>(const StepRecord& step)> diagnose;
+};
+
+/// Kinds of check by the name that a board file gives as `kind`. Each is handed the rest of that table, and
+/// throws InputError for what it cannot use. `board` outlives the recipe.
+using CheckKinds =
+    std::map<std::string, std::function<CheckRecipe(const Setting& table, const Board& board)>>;
+
+}  // namespace oxirig

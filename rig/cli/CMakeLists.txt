@@ -1,0 +1,8 @@
+# The program: every library, wired together. Each subfolder holds a group of commands.
+oxirig_folder(cli EXCLUDE main.cpp
+  USES
+    shell
+)
+
+add_executable(oxirig main.cpp)
+target_link_libraries(oxirig PRIVATE oxirig::cli)

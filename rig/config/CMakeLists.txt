@@ -1,0 +1,1 @@
+oxirig_folder(config USES base settings signal frames)

@@ -1,0 +1,56 @@
+// A board file: what the device under test is.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rig/config/board_command.h"
+#include "rig/config/curve.h"
+#include "rig/frames/frames.h"
+#include "rig/settings/document.h"
+
+namespace oxirig {
+
+struct Pin {
+  std::string role;  ///< what checks call it; "tx" is the UART's output
+  std::string name;  ///< what the schematic calls it, and the default name of its analyzer channel
+  bool optional = false;
+  bool active_low = false;
+  bool analog = false;
+};
+
+/// How long the board's own readings take to follow the finger.
+struct Averaging {
+  double spo2_beats = 1;
+  double pulse_rate_beats = 10;
+  double delay_s = 0;     ///< on top of the beats
+  double lock_beats = 2;  ///< from power-up, or a finger going in, until it finds the pulse
+  double max_gap_s = 0;   ///< longest time between readings; 0 for a board that reports after each beat
+};
+
+struct Board {
+  std::string name;
+  std::string description;
+  std::string family;      ///< the virtual model that stands in for it
+  std::string optics;      ///< "transmission" or "reflectance"
+  Setting plan;            ///< names the plan whose common limits `analyze` applies
+  double startup_s = 0.1;  ///< from power-up until its pins and UART are to be judged
+  std::vector<Pin> pins;
+  Setting figures;  ///< nominal values with units, which limits and checks refer to as "board.NAME"
+  Curve curve;
+  Averaging averaging;
+  std::optional<Protocol> uart;
+  std::map<std::string, BoardCommand> commands;
+  std::vector<Setting> checks;  ///< each [[check]], read by the kind of check that it names
+  Document document;
+
+  const Pin* find_pin(std::string_view role) const;
+  /// The figure that `setting` names if it is the text "board.NAME", and otherwise `setting` itself.
+  Setting resolve(const Setting& setting) const;
+};
+
+Board parse_board(const Document& document);
+
+}  // namespace oxirig

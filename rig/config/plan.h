@@ -1,0 +1,58 @@
+// A plan file: what to do to a board, and what passes.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rig/config/finger.h"
+#include "rig/config/limit.h"
+
+namespace oxirig {
+
+struct CommandCall {
+  std::string name;
+  CommandValues values;
+};
+
+/// The place of a step in the sweep that made it.
+struct SweepPoint {
+  std::string step;                      ///< the name of the [[step]] in the file
+  std::map<std::string, double> values;  ///< by swept key, in base units
+  size_t index = 0;
+  size_t count = 0;
+};
+
+struct Step {
+  std::string name;
+  Place place;
+  Finger stimulus;
+  std::vector<CommandCall> commands;  ///< sent to the board before it is watched
+  bool power_cycle = false;           ///< switch the board off and on, and watch it start
+  double settle_s =
+      0;  ///< after the stimulus changes, until the light is judged; timing is judged throughout
+  double duration_s = 0;  ///< watch at least this long after settling
+  double timeout_s = 20;  ///< and then until every limit is decided, but no longer than this in all
+  int retries = 0;
+  Limits limits;
+  std::optional<SweepPoint> sweep;
+};
+
+struct Plan {
+  std::string name;
+  std::string description;
+  bool stop_at_first_failure = true;
+  std::string serial_pattern;  ///< an ECMAScript regular expression that whole serial numbers must match
+  Limits limits;               ///< common to all steps, and already part of each
+  std::vector<Step> steps;     ///< with sweeps spread out
+  Document document;
+};
+
+/// Reads the table of a stimulus's `recording`. Tables are not this folder's business.
+using RecordingLoader = std::function<std::shared_ptr<const Recording>(const Setting& recording)>;
+
+Plan parse_plan(const Document& document, const Board& board, const Catalogue& catalogue,
+                const RecordingLoader& load_recording);
+
+}  // namespace oxirig

@@ -1,0 +1,1 @@
+oxirig_folder(instruments HOT USES base settings signal config record)

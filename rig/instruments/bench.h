@@ -1,0 +1,61 @@
+// The instruments around one board, and how a station file becomes them.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+
+#include "rig/config/board.h"
+#include "rig/config/station.h"
+#include "rig/instruments/instruments.h"
+
+namespace oxirig {
+
+/// Any instrument may be absent, but for the clock.
+struct Bench {
+  std::shared_ptr<Clock> clock;
+  std::shared_ptr<LogicAnalyzer> analyzer;
+  std::shared_ptr<SerialPort> serial;
+  std::shared_ptr<Stimulus> stimulus;
+  std::shared_ptr<Power> power;
+  std::shared_ptr<Reset> reset;
+  std::shared_ptr<Flasher> flasher;
+  std::map<std::string, std::string> channels;  ///< pin role to analyzer channel, for the pins that are wired
+  bool simulated = false;
+};
+
+/// What a driver may need to know, beyond its own table. What it refers to outlives the bench.
+struct BenchRequest {
+  const Station& station;
+  const Board& board;
+  Operator* person = nullptr;
+  const AbortFlag* abort = nullptr;
+  uint64_t seed = 1;
+  std::string fault;
+  std::filesystem::path firmware;
+};
+
+/// Drivers by the name that a station file gives as `driver`. Each is handed the rest of that table, and
+/// throws InputError for what it cannot use.
+struct Drivers {
+  template <class Made>
+  using ByName =
+      std::map<std::string, std::function<Made(const Setting& table, const BenchRequest& request)>>;
+
+  ByName<Bench> benches;
+  ByName<std::shared_ptr<LogicAnalyzer>> analyzers;
+  ByName<std::shared_ptr<SerialPort>> serial_ports;
+  ByName<std::shared_ptr<Stimulus>> stimuli;
+  ByName<std::shared_ptr<Power>> supplies;
+  ByName<std::shared_ptr<Reset>> resets;
+  ByName<std::shared_ptr<Flasher>> flashers;
+};
+
+/// Pin role to channel name: the board's own pin names, as changed by a station's [channels].
+/// Optional pins count as wired only where `channels` lists them, or lists nothing at all.
+std::map<std::string, std::string> wired_channels(const Setting& channels, const Board& board);
+
+/// Makes the station's instruments without opening any. Throws InputError.
+Bench assemble_bench(const Drivers& drivers, const BenchRequest& request);
+
+}  // namespace oxirig

@@ -1,0 +1,1 @@
+oxirig_folder(signal HOT USES base TEST_LINKS rapidcheck)

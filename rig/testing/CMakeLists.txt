@@ -1,0 +1,6 @@
+if(OXIRIG_TESTS)
+  add_library(oxirig_testing STATIC EXCLUDE_FROM_ALL testing.cpp)
+  add_library(oxirig::testing ALIAS oxirig_testing)
+  target_link_libraries(oxirig_testing PUBLIC oxirig::base GTest::gmock)
+  target_compile_definitions(oxirig_testing PRIVATE OXIRIG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+endif()
