@@ -1,0 +1,1 @@
+oxirig_folder(commands USES base)
