@@ -29,6 +29,8 @@ struct Ramp {
   std::optional<double> pulse_rate_bpm;
   std::optional<double> perfusion_pct;
   std::optional<double> transmission_pct;
+
+  bool operator==(const Ramp&) const = default;
 };
 
 /// An instrument leaves empty what it cannot know, such as the pulse rate of a finger squeezed by hand.
@@ -54,6 +56,7 @@ struct Finger {
 
   /// This finger `seconds` after it was presented, with its ramp applied and removed.
   Finger after(double seconds) const;
+  bool operator==(const Finger&) const = default;
 };
 
 /// Reads a plan's `stimulus` table, but for `recording`. Fills in R from SpO2, or the reverse, by `curve`.

@@ -2,11 +2,15 @@
 
 #include <fmt/core.h>
 
+#include "rig/config/line.h"
+#include "rig/config/slots.h"
+
 namespace oxirig {
 
 Station parse_station(const Document& document) {
-  const Setting& root = document.root.only({"name", "description", "board", "simulated", "bench", "analyzer",
-                                            "serial", "stimulus", "power", "reset", "flash", "channels"});
+  const Setting& root =
+      document.root.only({"name", "description", "board", "simulated", "bench", "analyzer", "serial",
+                          "stimulus", "power", "reset", "flash", "channels", "slot", "line"});
   const auto instrument = [&](const char* role) -> std::optional<Setting> {
     const auto entry = root.find(role);
     // `power = false` takes away an instrument of the station that this one extends.
@@ -28,11 +32,16 @@ Station parse_station(const Document& document) {
                   .reset = instrument("reset"),
                   .flash = instrument("flash"),
                   .channels = root.table("channels"),
+                  .slots = root.list("slot"),
+                  .line = root.table("line"),
                   .document = document};
-  if (!station.bench && !station.analyzer && !station.serial) {
+  if (station.slots.empty() && !station.bench && !station.analyzer && !station.serial) {
     root.refuse(
         "this station has nothing to watch a board with. Add an [analyzer], a [serial] port or a [bench].");
   }
+  // Both throw for what they cannot use, so that a slip shows whichever command reads the file.
+  station_slots(station);
+  line_settings(station);
   return station;
 }
 

@@ -23,6 +23,9 @@ struct Station {
   std::optional<Setting> flash;
   Setting channels;  ///< pin role to analyzer channel, or to false for a pin that is not wired
 
+  std::vector<Setting> slots;  ///< the [[slot]] tables; see slots.h
+  Setting line;                ///< the [line] table; see line.h
+
   Document document;
 };
 
