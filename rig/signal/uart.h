@@ -38,6 +38,8 @@ struct BaudEstimate {
   double uncertainty = 0;  ///< standard, from the sampling alone
 };
 
+/// Reads each bit at its middle as a receiver does, but follows the line's own edges and rate, so that a few
+/// samples a bit are enough. A pulse of a quarter bit or less is a glitch, and changes no bit.
 class UartDecoder {
  public:
   UartDecoder(const UartSettings& settings, double sample_rate_hz);
@@ -47,10 +49,17 @@ class UartDecoder {
 
   /// Appends each character that is complete before sample `end`. The first trace may start at any index.
   void feed(const Trace& trace, uint64_t end, std::vector<UartByte>& bytes);
+  /// At the capture's end: appends a last character whose data bits were all seen, though its stop bit was
+  /// not.
+  void finish(std::vector<UartByte>& bytes);
 
   /// Low stop bits, and start bits that were over before their middle.
   uint64_t frame_errors() const;
   uint64_t parity_errors() const;
+  /// How many of those two kinds came before the line's first pause, and within its first 32 characters. A
+  /// capture that starts in mid-character causes these, so they say nothing against the sender.
+  uint64_t lead_in_errors() const;
+  uint64_t glitches() const;
   /// From the spacing of edges within characters; nothing until there are enough.
   std::optional<BaudEstimate> measured_baud() const;
 
