@@ -73,6 +73,8 @@ class FrameDecoder {
  public:
   virtual ~FrameDecoder() = default;
   virtual void feed(std::span<const UartByte> bytes, std::vector<Frame>& frames) = 0;
+  /// For the end of a stored file: what is left over becomes frames or bad bytes.
+  virtual void finish(std::vector<Frame>& frames) = 0;
   virtual const FrameCounts& counts() const = 0;
 };
 

@@ -1,12 +1,90 @@
-#include "rig/frames/frames.h"
+// Reads a [uart] table, and the protocol file that it may name.
+#include "rig/base/text.h"
+#include "rig/frames/layout.h"
 
 namespace oxirig {
+namespace {
+
+UartSettings parse_line_settings(const Setting& uart) {
+  UartSettings line;
+  line.baud = uart["baud"].quantity("baud", 50, 50e6);
+  line.data_bits = static_cast<int>(uart.integer_or("data_bits", line.data_bits, 5, 9));
+  const std::string parity = uart.has("parity") ? uart["parity"].choice({"none", "even", "odd"}) : "none";
+  line.parity = parity == "even" ? Parity::even : parity == "odd" ? Parity::odd : Parity::none;
+  line.stop_bits = uart.number_or("stop_bits", 1);
+  if (line.stop_bits != 1 && line.stop_bits != 1.5 && line.stop_bits != 2)
+    uart["stop_bits"].refuse("give 1, 1.5 or 2.");
+  line.inverted = uart.flag_or("inverted", false);
+  return line;
+}
+
+std::string bytes_under(const Setting& uart, std::string_view key) {
+  return uart.has(key) ? uart[key].bytes() : "";
+}
+
+/// The protocol file's table, with the board's own keys over it. The board's lines and frames are tried
+/// first.
+struct LayeredUart {
+  Setting settings;
+  std::vector<Setting> layers;
+};
+
+LayeredUart layer_over_protocol_file(const Setting& uart, std::vector<SourceFile>& sources) {
+  const std::vector<std::string> keys = {"protocol", "baud",  "data_bits", "parity",     "stop_bits",
+                                         "inverted", "start", "stop",      "keep_alive", "keep_alive_every",
+                                         "line",     "frame"};
+  uart.only(keys);
+  const auto reference = uart.find("protocol");
+  if (!reference) return {uart, {uart}};
+  Document document = load_document("protocol", *reference);
+  const Setting base = document.root.only({"name", "description", "uart"})["uart"];
+  if (base.only(keys).has("protocol")) {
+    base["protocol"].refuse("a protocol file builds on another with 'extends', at the top of the file.");
+  }
+  sources = std::move(document.sources);
+  Setting settings = base;
+  for (const Setting& entry : uart.entries()) settings = settings.with(entry.key(), entry);
+  return {settings, {uart, base}};
+}
+
+}  // namespace
 
 std::optional<size_t> Protocol::field(std::string_view name) const {
   for (size_t i = 0; i < fields.size(); ++i) {
-    if (fields[i].name == name) return i;
+    if (same_letters(fields[i].name, name)) return i;
   }
   return std::nullopt;
+}
+
+Protocol parse_protocol(const Setting& uart) {
+  Protocol protocol;
+  const auto [settings, layers] = layer_over_protocol_file(uart, protocol.sources);
+  protocol.line = parse_line_settings(settings);
+  protocol.start_bytes = bytes_under(settings, "start");
+  protocol.stop_bytes = bytes_under(settings, "stop");
+  protocol.keep_alive_bytes = bytes_under(settings, "keep_alive");
+  if (settings.has("keep_alive") != settings.has("keep_alive_every")) {
+    settings.refuse("'keep_alive' and 'keep_alive_every' go together. Give both or neither.");
+  }
+  protocol.keep_alive_s = settings.quantity_or("keep_alive_every", "s", 0, 0.01, 3600);
+
+  auto layout = std::make_shared<FrameLayout>();
+  for (const Setting& layer : layers) {
+    for (const Setting& line : layer.list("line"))
+      layout->lines.push_back(parse_line_layout(line, protocol.fields));
+    for (const Setting& frame : layer.list("frame"))
+      layout->frames.push_back(parse_binary_layout(frame, protocol.fields));
+  }
+  if (layout->lines.empty() && layout->frames.empty()) {
+    uart.refuse("nothing says what the board sends. Add a [[uart.line]], a [[uart.frame]] or a 'protocol'.");
+  }
+  protocol.layout = std::move(layout);
+  return protocol;
+}
+
+std::unique_ptr<FrameDecoder> make_frame_decoder(const Protocol& protocol) {
+  return protocol.layout->frames.empty() ? make_line_decoder(protocol.layout)
+                                         : make_binary_decoder(protocol.layout);
 }
 
 }  // namespace oxirig
