@@ -1,0 +1,1 @@
+oxirig_folder(tables HOT USES base)
