@@ -24,6 +24,10 @@ std::vector<size_t> parse_flag_names(const std::vector<Setting>& names, std::spa
 
 void parse_markers(const std::vector<Setting>& markers, FieldRule& rule) {
   for (const Setting& marker : markers) {
+    if (marker.is_flag()) {
+      rule.always_invalid = marker.flag();
+      continue;
+    }
     if (marker.is_text() && marker.text().empty()) marker.refuse("a marker cannot be empty. Remove it.");
     if (marker.is_text() && !parse_number(marker.text())) {
       rule.invalid_texts.push_back(marker.text());
@@ -42,7 +46,7 @@ FieldValue FieldRule::value(double sent) const {
   const bool marked =
       std::find(invalid_numbers.begin(), invalid_numbers.end(), sent) != invalid_numbers.end();
   // Written so that a NaN, which a float field can hold, is invalid too.
-  const bool valid = !marked && number >= min && number <= max;
+  const bool valid = !marked && !always_invalid && number >= min && number <= max;
   return {field, valid, valid ? number : 0};
 }
 

@@ -16,6 +16,7 @@ struct FieldRule {
   double offset = 0;
   std::vector<double> invalid_numbers;     ///< as sent, before scaling
   std::vector<std::string> invalid_texts;  ///< longest first
+  bool always_invalid = false;
   double min = -std::numeric_limits<double>::max();
   double max = std::numeric_limits<double>::max();
   std::vector<size_t> invalid_when;  ///< flags in the same frame

@@ -19,6 +19,7 @@ struct FieldInfo {
   std::string name;
   /// The number of values that the field runs through before it wraps to 0; 0 where that is not known.
   double modulus = 0;
+  bool is_text = false;  ///< its value is Frame::text
 };
 
 struct FieldValue {

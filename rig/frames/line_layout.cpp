@@ -71,7 +71,7 @@ class PatternCompiler {
     }
     if (piece.kind == Kind::word || piece.kind == Kind::text) {
       if (has_text_) setting.refuse("a line can name only one word or text. Write the others as {:word}.");
-      has_text_ = true;
+      has_text_ = fields_[field].is_text = true;
     }
     piece.rule = static_cast<int>(named_.size());
     named_.push_back(field);

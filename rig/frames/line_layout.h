@@ -24,7 +24,7 @@ using Pattern = std::vector<PatternPiece>;
 
 struct LineLayout {
   Pattern pattern;
-  std::vector<Pattern> contains;  ///< each starts a word, anywhere in the line
+  std::vector<Pattern> contains;  ///< each is whole words, anywhere in the line
   std::vector<Pattern> may_contain;
   std::vector<FieldRule> rules;
   std::string number_suffix;  ///< may follow any number

@@ -1,6 +1,7 @@
 // Matches a line against a pattern, in time proportional to the product of their lengths at worst.
 #include <charconv>
 
+#include "rig/base/text.h"
 #include "rig/frames/line_layout.h"
 
 namespace oxirig {
@@ -49,7 +50,7 @@ class LineMatcher {
   bool match(const Pattern& pattern, size_t at, bool to_end) {
     const size_t values_before = frame_.values.size();
     Wildcard wildcard;
-    for (size_t next = 0; next < pattern.size() || (to_end && at != line_.size());) {
+    for (size_t next = 0; next < pattern.size() || !ends_at(at, to_end);) {
       if (next < pattern.size() && pattern[next].kind == Kind::text) {
         settle(pattern, wildcard);
         note_text_field(pattern[next]);
@@ -91,6 +92,11 @@ class LineMatcher {
     size_t end = 0;
     size_t values = 0;
   };
+
+  /// A pattern ends with the line, or a part of one with a word.
+  bool ends_at(size_t at, bool to_end) const {
+    return at == line_.size() || (!to_end && is_blank(line_[at]));
+  }
 
   void settle(const Pattern& pattern, const Wildcard& wildcard) {
     if (wildcard.piece == kNoMatch || pattern[wildcard.piece].rule < 0) return;
@@ -172,7 +178,7 @@ bool match_line(const LineLayout& layout, std::string_view line, bool whole, Fra
   }
   for (const Pattern& part : layout.may_contain) matcher.find(part);
   if (layout.has_flags) apply_flags(layout.rules, frame.values);
-  if (!matcher.text().empty()) frame.text = matcher.text();
+  if (!matcher.text().empty()) frame.text = trim(matcher.text());
   return true;
 }
 

@@ -1,6 +1,7 @@
 // Reads a [uart] table, and the protocol file that it may name.
 #include "rig/base/text.h"
 #include "rig/frames/layout.h"
+#include "rig/frames/protocol_file.h"
 
 namespace oxirig {
 namespace {
@@ -22,6 +23,10 @@ std::string bytes_under(const Setting& uart, std::string_view key) {
   return uart.has(key) ? uart[key].bytes() : "";
 }
 
+Setting uart_of_protocol_file(const Document& document) {
+  return document.root.only({"name", "description", "uart"})["uart"];
+}
+
 /// The protocol file's table, with the board's own keys over it. The board's lines and frames are tried
 /// first.
 struct LayeredUart {
@@ -37,7 +42,7 @@ LayeredUart layer_over_protocol_file(const Setting& uart, std::vector<SourceFile
   const auto reference = uart.find("protocol");
   if (!reference) return {uart, {uart}};
   Document document = load_document("protocol", *reference);
-  const Setting base = document.root.only({"name", "description", "uart"})["uart"];
+  const Setting base = uart_of_protocol_file(document);
   if (base.only(keys).has("protocol")) {
     base["protocol"].refuse("a protocol file builds on another with 'extends', at the top of the file.");
   }
@@ -79,6 +84,13 @@ Protocol parse_protocol(const Setting& uart) {
     uart.refuse("nothing says what the board sends. Add a [[uart.line]], a [[uart.frame]] or a 'protocol'.");
   }
   protocol.layout = std::move(layout);
+  return protocol;
+}
+
+Protocol load_protocol(const std::string& name) {
+  Document document = load_document("protocol", name);
+  Protocol protocol = parse_protocol(uart_of_protocol_file(document));
+  protocol.sources = std::move(document.sources);
   return protocol;
 }
 
