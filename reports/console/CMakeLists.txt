@@ -1,0 +1,1 @@
+oxirig_folder(console USES report_format)

@@ -1,0 +1,1 @@
+oxirig_folder(record_csv USES report_format)

@@ -1,0 +1,1 @@
+oxirig_folder(report_format USES base record)

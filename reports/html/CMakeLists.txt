@@ -1,0 +1,1 @@
+oxirig_folder(record_html USES page)

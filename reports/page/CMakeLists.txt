@@ -1,0 +1,1 @@
+oxirig_folder(page USES report_format)
