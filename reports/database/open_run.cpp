@@ -1,0 +1,78 @@
+#include "reports/database/open_run.h"
+
+#include <fmt/core.h>
+
+#include "reports/database/rows.h"
+#include "reports/database/schema.h"
+#include "reports/json/record_json.h"
+#include "rig/base/identity.h"
+
+namespace oxirig {
+
+std::unique_ptr<Sql> open_station_database(const std::filesystem::path& file) {
+  if (is_postgres_url(file.string())) {
+    throw InputError(
+        "a station stores runs in an SQLite file, so that it works while the server is away. Give "
+        "--db a file, and send its runs with 'oxirig sync'.");
+  }
+  return open_results(file.string(), IfMissing::create);
+}
+
+OpenRun::OpenRun(Sql& database, Record heading) : database_(database) {
+  heading.outcome = Outcome::aborted;
+  heading.program_version = program_version();
+  if (heading.started_utc.empty()) heading.started_utc = utc_text();
+  heading.diagnosis = {
+      {"cut-short",
+       "The run was cut short before a verdict was stored, by a crash, a power cut or a full disk. "
+       "Test the board again."}};
+  const std::string json = record_to_json(heading);
+  lock_.emplace(database.file(), IfMissing::create);
+  database.transaction([&] {
+    database.run("UPDATE runs SET running = 0 WHERE running = 1 AND " + settled_condition(database));
+    const auto seq = insert_run(database, heading, json, "");
+    if (!seq) throw RigError(fmt::format("{}: run '{}' is stored already.", database.name(), heading.id));
+    seq_ = *seq;
+    database.run("UPDATE runs SET running = 1 WHERE seq = ?", {seq_});
+    lock_->hold(seq_);
+  });
+}
+
+bool OpenRun::finish(Record& record, const std::string& folder) {
+  try {
+    const std::string json = record_to_json(record);
+    database_.transaction([&] {
+      // SQLite goes on writing to a file that has been deleted, where nobody would find the run.
+      if (!std::filesystem::exists(database_.file()) ||
+          !database_.integer("UPDATE runs SET running = 0 WHERE seq = ? AND running = 1 RETURNING seq",
+                             {seq_})) {
+        throw RigError(
+            fmt::format("{}: the database was changed or removed during the run.", database_.name()));
+      }
+      update_run(database_, seq_, record, json, folder);
+    });
+  } catch (const std::exception& error) {
+    mark_unrecorded(record, error.what());
+    lock_.reset();
+    return false;
+  }
+  lock_.reset();
+  return true;
+}
+
+void OpenRun::withdraw() {
+  // The lock goes first, as the next run takes this one's number.
+  database_.transaction([&] {
+    database_.run("DELETE FROM runs WHERE seq = ?", {seq_});
+    lock_.reset();
+  });
+}
+
+void mark_unrecorded(Record& record, const std::string& why) {
+  record.outcome = worst(record.outcome, Outcome::error);
+  record.marginal = false;
+  record.diagnosis.insert(record.diagnosis.begin(),
+                          {"storage", "The result could not be stored, so it does not count. " + why});
+}
+
+}  // namespace oxirig

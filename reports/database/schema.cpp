@@ -1,0 +1,130 @@
+#include "reports/database/schema.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cstdlib>
+
+#include "rig/base/identity.h"
+#include "rig/base/text.h"
+
+namespace oxirig {
+namespace {
+
+/// What the two databases spell differently.
+struct Dialect {
+  const char* key;
+  const char* text;  ///< sorted byte by byte
+  const char* record;
+  const char* clustered;
+};
+constexpr Dialect kSqlite{"INTEGER PRIMARY KEY", "TEXT NOT NULL", "BLOB", " WITHOUT ROWID"};
+constexpr Dialect kPostgres{"BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "TEXT COLLATE \"C\" NOT NULL",
+                            "TEXT", ""};
+
+// docs/results.md describes each column. A later version adds statements, and never changes these.
+constexpr auto kVersion1 = std::to_array<std::string_view>({
+    "CREATE TABLE oxirig_meta (name {text} PRIMARY KEY, value {text})",
+    "CREATE TABLE runs (seq {key}, id {text} UNIQUE, started_utc {text}, finished_utc {text}, serial {text},"
+    " lot {text}, operator {text}, station {text}, slot {text}, plan {text}, board {text}, firmware {text},"
+    " firmware_sha256 {text}, purpose {text}, outcome {text}, cause {text}, diagnosis {text}, folder {text},"
+    " marginal INTEGER NOT NULL, simulated INTEGER NOT NULL, board_seconds DOUBLE PRECISION,"
+    " running INTEGER NOT NULL DEFAULT 0, sent_to {text} DEFAULT '')",
+    "CREATE TABLE records (run BIGINT PRIMARY KEY REFERENCES runs ON DELETE CASCADE, json {record} NOT NULL)",
+    "CREATE TABLE measurements (run BIGINT NOT NULL REFERENCES runs ON DELETE CASCADE, place INTEGER NOT "
+    "NULL,"
+    " step {text}, name {text}, unit {text}, outcome {text}, value DOUBLE PRECISION, low DOUBLE PRECISION,"
+    " high DOUBLE PRECISION, PRIMARY KEY (run, place)){clustered}",
+    "CREATE INDEX runs_by_time ON runs (started_utc)",
+    "CREATE INDEX runs_by_serial ON runs (serial, started_utc)",
+    "CREATE INDEX runs_by_lot ON runs (lot, started_utc)",
+    "CREATE INDEX runs_by_destination ON runs (sent_to)",
+    "CREATE INDEX runs_in_progress ON runs (running) WHERE running = 1",
+});
+
+bool has_results_tables(Sql& sql) {
+  return sql
+      .integer(sql.file().empty()
+                   ? "SELECT 1 FROM pg_tables WHERE schemaname = 'oxirig' AND tablename = 'oxirig_meta'"
+                   : "SELECT 1 FROM sqlite_schema WHERE name = 'oxirig_meta'")
+      .has_value();
+}
+
+void create_tables(Sql& sql) {
+  const bool postgres = sql.file().empty();
+  const Dialect& dialect = postgres ? kPostgres : kSqlite;
+  sql.transaction([&] {
+    // Several stations may meet a new server at the same moment. The number only names the lock.
+    if (postgres) sql.run("SELECT pg_advisory_xact_lock(122562737432935)");
+    if (has_results_tables(sql)) return;
+    // An administrator may have made the schema for a role that is not allowed to.
+    if (postgres && !sql.integer("SELECT 1 FROM pg_namespace WHERE nspname = 'oxirig'"))
+      sql.run("CREATE SCHEMA oxirig");
+    for (const std::string_view statement : kVersion1) {
+      sql.run(fmt::format(fmt::runtime(statement), fmt::arg("key", dialect.key),
+                          fmt::arg("text", dialect.text), fmt::arg("record", dialect.record),
+                          fmt::arg("clustered", dialect.clustered)));
+    }
+    sql.run("INSERT INTO oxirig_meta VALUES ('schema_version', '1'), ('identity', ?)", {random_id()});
+  });
+}
+
+void check_version(Sql& sql) {
+  const std::string version =
+      sql.text("SELECT value FROM oxirig_meta WHERE name = 'schema_version'").value_or("");
+  if (version == std::to_string(kSchemaVersion)) return;
+  throw InputError(
+      {sql.name()},
+      fmt::format("this database has schema version '{}', and this oxirig knows version {}. Use a "
+                  "newer oxirig.",
+                  printable(version), kSchemaVersion));
+}
+
+}  // namespace
+
+std::filesystem::path default_database() {
+  const char* data = std::getenv("XDG_DATA_HOME");
+  const char* home = std::getenv("HOME");
+  if (data != nullptr && data[0] == '/') return std::filesystem::path(data) / "oxirig" / "results.db";
+  if (home != nullptr && home[0] != '\0')
+    return std::filesystem::path(home) / ".local/share/oxirig/results.db";
+  throw InputError("neither HOME nor XDG_DATA_HOME is set, so results have no usual place. Give --db FILE.");
+}
+
+std::unique_ptr<Sql> open_results(const std::string& location, IfMissing if_missing, const AbortFlag* abort) {
+  const bool postgres = is_postgres_url(location);
+  std::unique_ptr<Sql> sql =
+      postgres ? connect_postgres(location, abort) : connect_sqlite(location, if_missing);
+  if (postgres) {
+    sql->run("SET search_path = oxirig");
+    // A station forgets about a run once it is committed, whatever the server's own setting.
+    sql->run("SET synchronous_commit = on");
+  }
+  // Counted first, as another program may be making the tables just now.
+  const bool in_use = !postgres && sql->integer("SELECT count(*) FROM sqlite_schema") > 0;
+  const bool is_ours = has_results_tables(*sql);
+  if (is_ours) check_version(*sql);
+  if (!is_ours && in_use)
+    throw InputError({sql->name()},
+                     "this database is another program's. Name one that oxirig made, or a new file.");
+  if (!is_ours && postgres && if_missing == IfMissing::refuse)
+    throw InputError({sql->name()}, "this database holds no results yet. Send some with 'oxirig sync'.");
+  if (!postgres) {
+    // Readers never hold up the line, and each commit is flushed to the disk before it returns.
+    if (!is_ours) sql->run("PRAGMA journal_mode = WAL");
+    sql->run("PRAGMA synchronous = FULL");
+    sql->run("PRAGMA foreign_keys = ON");
+  }
+  if (!is_ours) create_tables(*sql);
+  return sql;
+}
+
+std::string database_identity(Sql& database) {
+  const auto identity = database.text("SELECT value FROM oxirig_meta WHERE name = 'identity'");
+  if (!identity || identity->empty())
+    throw RigError(
+        fmt::format("{}: oxirig_meta has lost its 'identity'. Restore it from a backup.", database.name()));
+  return *identity;
+}
+
+}  // namespace oxirig

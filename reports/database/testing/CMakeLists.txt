@@ -1,0 +1,5 @@
+if(OXIRIG_TESTS)
+  add_library(oxirig_database_testing STATIC EXCLUDE_FROM_ALL database_testing.cpp)
+  add_library(oxirig::database_testing ALIAS oxirig_database_testing)
+  target_link_libraries(oxirig_database_testing PUBLIC oxirig::database oxirig::testing)
+endif()
