@@ -1,0 +1,1 @@
+oxirig_folder(slots USES base config instruments TEST_LABELS threads)
