@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "rig/signal/logic.h"
 
@@ -15,10 +16,18 @@ namespace oxirig {
 struct CaptureOptions {
   std::optional<double> sample_rate_hz;
   std::optional<size_t> channel_count;  ///< of raw binary
+  /// Of raw binary, from bit 0; for any other kind, new names for its channels in their order.
+  std::vector<std::string> channel_names;
+  /// Read on where a simulator paused its dump. Nothing that gives a verdict may set this.
+  bool allow_gaps = false;
 };
 
 class CaptureFile : public CaptureSource {
  public:
+  /// As a person would call it: "sigrok session", "VCD".
+  virtual std::string kind() const = 0;
+  /// What was assumed or left out. Complete once the last block has been read.
+  virtual std::vector<std::string> notes() const { return {}; }
   /// A further member of a .sr archive, which other programs ignore.
   virtual std::optional<std::string> attachment(const std::string& /*name*/) { return std::nullopt; }
 };

@@ -1,6 +1,7 @@
 # The program: every library, wired together. Each subfolder holds a group of commands.
 oxirig_folder(cli EXCLUDE main.cpp
   USES
+    capture_commands
     frames_command
     shell
 )

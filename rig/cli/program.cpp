@@ -1,11 +1,14 @@
 #include "rig/cli/program.h"
 
+#include "rig/cli/captures/commands.h"
 #include "rig/cli/frames/frames_command.h"
 
 namespace oxirig {
 
 std::vector<Command> standard_commands([[maybe_unused]] const Toolkit& toolkit) {
   std::vector<Command> commands;
+  commands.push_back(inspect_command());
+  commands.push_back(decode_command());
   commands.push_back(frames_command());
   return commands;
 }

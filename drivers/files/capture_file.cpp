@@ -1,0 +1,153 @@
+#include "drivers/files/capture_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <fstream>
+#include <set>
+
+#include "drivers/files/capture_limits.h"
+#include "drivers/files/changes/changes.h"
+#include "drivers/files/changes/line_reader.h"
+#include "drivers/files/raw_file.h"
+#include "drivers/files/sigrok/sr_reader.h"
+#include "rig/base/errors.h"
+#include "rig/base/text.h"
+
+namespace oxirig {
+namespace {
+
+using namespace std::string_view_literals;
+
+std::string start_of_file(const std::filesystem::path& path) {
+  std::error_code error;
+  const auto status = std::filesystem::status(path, error);
+  if (error)
+    throw InputError({path.string()}, fmt::format("cannot open it: {}. Check the path.", error.message()));
+  if (!std::filesystem::is_regular_file(status)) {
+    throw InputError({path.string()}, "this is a folder, a pipe or a device. Name a capture file.");
+  }
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw InputError({path.string()}, fmt::format("cannot open it: {}.", std::strerror(errno)));
+  std::string start(4096, '\0');
+  start.resize(static_cast<size_t>(file.read(start.data(), std::ssize(start)).gcount()));
+  if (start.empty()) throw InputError({path.string()}, "the file is empty. Copy or record it again.");
+  return start;
+}
+
+void refuse_known_other_kinds(const std::string& file, std::string_view start) {
+  constexpr auto kOthers = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"<SALEAE>", "this is Saleae's binary export. In Logic, export the raw data as CSV."},
+      {"\x1F\x8B\x08", "this file is compressed. Unpack it with gunzip."},
+      {"\0\0\0\0\0\0\0\x01\x49"sv, "this is an FST dump. Convert it with fst2vcd."},
+      {"version https://git-lfs", "this is a Git LFS pointer. Fetch the capture with 'git lfs pull'."},
+  });
+  for (const auto& [magic, message] : kOthers) {
+    if (start.starts_with(magic)) throw InputError({file}, std::string(message));
+  }
+}
+
+/// The ASCII of a file's start, or nothing if it is not text. Samples can look like any byte, but not like
+/// lines.
+std::optional<std::string> as_text(std::string start) {
+  if (is_wide_text(start)) std::erase(start, '\0');
+  std::erase_if(start, [](char c) { return static_cast<uint8_t>(c) >= 0x80 || c == '\x1A'; });
+  const auto control = [](char c) { return c < ' ' && c != '\n' && c != '\r' && c != '\t' && c != '\f'; };
+  if (std::any_of(start.begin(), start.end(), control) || trim(start).empty()) return std::nullopt;
+  return start;
+}
+
+std::unique_ptr<CaptureFile> open_by_content(const std::filesystem::path& path,
+                                             const CaptureOptions& options) {
+  const std::string start = start_of_file(path);
+  const std::string extension = lower(path.extension().string());
+  if (start.starts_with("PK\x03\x04")) return open_sr(path, options);
+  refuse_known_other_kinds(path.string(), start);
+  if (const auto text = as_text(start)) {
+    std::string_view body = trim(*text);
+    if (body.starts_with("META ")) body = trim(body.substr(std::min(body.find('\n'), body.size())));
+    if (body.starts_with('$') &&
+        (extension == ".vcd" || lower(body).find("$end") != std::string::npos || !options.sample_rate_hz)) {
+      return sample_changes(read_vcd(path, options), path.string(), options);
+    }
+    const bool said_raw = options.sample_rate_hz && (extension == ".bin" || extension == ".raw");
+    if (!said_raw && extension != ".vcd")
+      return sample_changes(read_logic_csv(path, options), path.string(), options);
+  }
+  // Raw binary accepts any bytes, so a damaged file of another kind must not end up there.
+  if (extension == ".vcd") return sample_changes(read_vcd(path, options), path.string(), options);
+  if (extension == ".sr" || extension == ".csv") {
+    throw InputError({path.string()},
+                     fmt::format("this capture is damaged: it does not begin as a {} file does. "
+                                 "Copy or record it again.",
+                                 extension));
+  }
+  return open_raw(path, options);
+}
+
+/// What holds for a capture of any kind: the user's names, distinct names, and a sane rate and length.
+class CheckedCapture : public CaptureFile {
+ public:
+  CheckedCapture(std::unique_ptr<CaptureFile> inner, std::string file, const CaptureOptions& options)
+      : inner_(std::move(inner)), file_(std::move(file)), info_(inner_->info()) {
+    if (info_.sample_rate_hz == 0)
+      throw InputError({file_}, "it states no sample rate. Give one with --rate.");
+    if (!(info_.sample_rate_hz >= kMinSampleRateHz && info_.sample_rate_hz <= kMaxSampleRateHz)) {
+      throw InputError({file_},
+                       fmt::format("its sample rate of {:g} Hz is outside the limits of {:g} to {:g} Hz. "
+                                   "Check its rate or timescale.",
+                                   info_.sample_rate_hz, kMinSampleRateHz, kMaxSampleRateHz));
+    }
+    rename(options.channel_names);
+  }
+
+  std::string kind() const override { return inner_->kind(); }
+  std::vector<std::string> notes() const override { return inner_->notes(); }
+  std::optional<std::string> attachment(const std::string& name) override { return inner_->attachment(name); }
+  const CaptureInfo& info() const override { return info_; }
+
+  bool next(LogicBlock& block) override {
+    if (!inner_->next(block)) {
+      if (!any_samples_) throw InputError({file_}, "it holds no samples. Record it again.");
+      return false;
+    }
+    any_samples_ = true;
+    if (static_cast<double>(block.end) > kMaxCaptureSeconds * info_.sample_rate_hz) {
+      throw InputError({file_},
+                       fmt::format("it lasts longer than the limit of {:g} days. Check its rate or unit of "
+                                   "time.",
+                                   kMaxCaptureSeconds / 86400));
+    }
+    return true;
+  }
+
+ private:
+  void rename(const std::vector<std::string>& names) {
+    if (names.size() > info_.channels.size()) {
+      throw InputError({file_}, fmt::format("it has {} channels, and --channels names {}. Name fewer.",
+                                            info_.channels.size(), names.size()));
+    }
+    for (size_t i = 0; i < names.size(); ++i) {
+      if (!names[i].empty()) info_.channels[i] = names[i];
+    }
+    std::set<std::string> seen;
+    for (size_t i = 0; i < info_.channels.size(); ++i) {
+      while (!seen.insert(info_.channels[i]).second) info_.channels[i] += fmt::format("#{}", i);
+    }
+  }
+
+  std::unique_ptr<CaptureFile> inner_;
+  std::string file_;
+  CaptureInfo info_;
+  bool any_samples_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<CaptureFile> open_capture(const std::filesystem::path& path, const CaptureOptions& options) {
+  return std::make_unique<CheckedCapture>(open_by_content(path, options), path.string(), options);
+}
+
+}  // namespace oxirig

@@ -1,0 +1,1 @@
+oxirig_folder(change_files HOT USES base)

@@ -1,0 +1,167 @@
+#include "drivers/files/changes/changes.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+#include "drivers/files/changes/sample_grid.h"
+#include "rig/base/errors.h"
+#include "rig/base/text.h"
+#include "rig/base/units.h"
+
+namespace oxirig {
+namespace {
+
+/// The first levels and the sample rate are found from the first block.
+constexpr size_t kChangesPerBlock = 1 << 17;
+
+class SampledChanges : public CaptureFile {
+ public:
+  SampledChanges(std::unique_ptr<ChangeReader> reader, std::string file, const CaptureOptions& options)
+      : reader_(std::move(reader)), file_(std::move(file)) {
+    info_.channels = reader_->header().channels;
+    read_more();
+    if (waiting_.empty()) throw InputError({file_}, "it holds no values. Check that it was saved whole.");
+    const std::vector<Change> edges = take_first_levels();
+    info_.sample_rate_hz = options.sample_rate_hz ? *options.sample_rate_hz : find_rate(edges);
+    samples_per_tick_ = info_.sample_rate_hz / reader_->header().tick_hz;
+    // The first row of an export need not fall on a sample, but an edge does.
+    grid_tick_ = edges.empty() ? 0 : edges.front().tick;
+    grid_sample_ = whole_samples(grid_tick_);
+  }
+
+  std::string kind() const override { return reader_->header().kind; }
+  const CaptureInfo& info() const override { return info_; }
+
+  std::vector<std::string> notes() const override {
+    std::vector<std::string> notes = reader_->notes();
+    if (!rate_note_.empty()) notes.push_back(rate_note_);
+    if (unknown_count_ > 0) {
+      notes.push_back(fmt::format("{} x or z values were read as low; the first is on {}.", unknown_count_,
+                                  printable(info_.channels[first_unknown_channel_])));
+    }
+    return notes;
+  }
+
+  bool next(LogicBlock& block) override {
+    if (finished_) return false;
+    block.begin = position_;
+    block.analog.clear();
+    block.traces.resize(levels_.size());
+    for (size_t i = 0; i < levels_.size(); ++i) {
+      block.traces[i].initial = levels_[i] != 0;
+      block.traces[i].edges.clear();
+    }
+    do {
+      read_more();
+      // More changes may follow at the last sample so far, so those wait for the next block.
+      const uint64_t last = waiting_.empty() ? position_ : sample_of(waiting_.back().tick);
+      finished_ = !more_;
+      block.end = finished_ ? std::max(last + 1, sample_of(reader_->end_tick())) : last;
+      const uint64_t stop = block.end == block.begin ? block.end + 1 : block.end;
+      size_t used = 0;
+      for (uint64_t sample = 0; used < waiting_.size() && (sample = sample_of(waiting_[used].tick)) < stop;
+           ++used) {
+        apply(waiting_[used], sample, block);
+      }
+      waiting_.erase(waiting_.begin(), waiting_.begin() + static_cast<ptrdiff_t>(used));
+    } while (block.end == block.begin);
+    position_ = block.end;
+    return true;
+  }
+
+ private:
+  void read_more() {
+    while (more_ && waiting_.size() < kChangesPerBlock) more_ = reader_->read(waiting_);
+  }
+
+  /// A signal that starts as x, or is not given at first, is taken to have had its first known level. Returns
+  /// the edges that follow.
+  std::vector<Change> take_first_levels() {
+    std::vector<Level> now(info_.channels.size(), Level::unknown);
+    levels_.resize(now.size());
+    std::vector<Change> edges;
+    std::erase_if(waiting_, [&](const Change& change) {
+      Level& level = now[change.channel];
+      if (level == Level::unknown) {
+        level = change.level;
+        levels_[change.channel] = level == Level::high ? 1 : 0;
+        return level == Level::unknown;
+      }
+      const Level next = change.level == Level::high ? Level::high : Level::low;
+      if (std::exchange(level, next) != next && change.tick > 0) edges.push_back(change);
+      return false;
+    });
+    return edges;
+  }
+
+  double find_rate(const std::vector<Change>& edges) {
+    const ChangeHeader& header = reader_->header();
+    if (header.stated_rate_hz) return *header.stated_rate_hz;
+    const auto rate_hz = infer_sample_rate(edges, header.tick_hz);
+    if (rate_hz && *rate_hz < header.tick_hz) {
+      rate_note_ = fmt::format(
+          "The file states no sample rate. Its edges fall on a grid of {}, so that is taken; "
+          "--rate overrides it.",
+          format_si(*rate_hz, "Hz"));
+      return *rate_hz;
+    }
+    if (!header.usual_rate_hz) return header.tick_hz;
+    rate_note_ =
+        "The file states no sample rate, so its times are taken as exact. Give the analyzer's with --rate.";
+    const double finest_hz = header.tick_hz / static_cast<double>(time_resolution(edges));
+    return std::max(*header.usual_rate_hz, edges.size() < 2 ? 0 : finest_hz);
+  }
+
+  int64_t whole_samples(int64_t ticks) const {
+    const double samples = static_cast<double>(ticks) * samples_per_tick_;
+    if (!(std::abs(samples) < 4e18)) {
+      throw InputError({file_}, "it has too many samples at this rate. Give a lower one with --rate.");
+    }
+    return samples_per_tick_ == 1 ? ticks : static_cast<int64_t>(samples + std::copysign(0.5, samples));
+  }
+
+  uint64_t sample_of(int64_t tick) const {
+    return static_cast<uint64_t>(std::max<int64_t>(0, grid_sample_ + whole_samples(tick - grid_tick_)));
+  }
+
+  void apply(const Change& change, uint64_t sample, LogicBlock& block) {
+    if (change.level == Level::unknown && unknown_count_++ == 0) first_unknown_channel_ = change.channel;
+    const uint8_t high = change.level == Level::high ? 1 : 0;
+    if (std::exchange(levels_[change.channel], high) == high) return;
+    Trace& trace = block.traces[change.channel];
+    if (sample == 0) {
+      trace.initial = high != 0;
+    } else if (!trace.edges.empty() && trace.edges.back() == sample) {
+      trace.edges.pop_back();  // there and back within one sample
+    } else {
+      trace.edges.push_back(sample);
+    }
+  }
+
+  std::unique_ptr<ChangeReader> reader_;
+  std::string file_;
+  CaptureInfo info_;
+  std::string rate_note_;
+  double samples_per_tick_ = 1;
+  int64_t grid_tick_ = 0;
+  int64_t grid_sample_ = 0;
+
+  std::vector<Change> waiting_;
+  std::vector<uint8_t> levels_;
+  bool more_ = true;
+  bool finished_ = false;
+  uint64_t position_ = 0;
+  uint64_t unknown_count_ = 0;
+  uint32_t first_unknown_channel_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<CaptureFile> sample_changes(std::unique_ptr<ChangeReader> reader, const std::string& file,
+                                            const CaptureOptions& options) {
+  return std::make_unique<SampledChanges>(std::move(reader), file, options);
+}
+
+}  // namespace oxirig

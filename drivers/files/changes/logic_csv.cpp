@@ -1,0 +1,241 @@
+// Digital CSV exports. Saleae Logic writes a time and a row for each change. sigrok writes its rate and
+// channels in comments and a row for each sample, with or without a time.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "drivers/files/capture_limits.h"
+#include "drivers/files/changes/changes.h"
+#include "drivers/files/changes/csv_time.h"
+#include "drivers/files/changes/line_reader.h"
+#include "rig/base/errors.h"
+#include "rig/base/text.h"
+#include "rig/base/units.h"
+
+namespace oxirig {
+namespace {
+
+constexpr double kCsvTickHz = 1e12;
+constexpr int kMaxTitleRows = 100;
+
+void split_csv_row(std::string_view line, char separator, std::vector<std::string_view>& cells) {
+  cells.clear();
+  bool quoted = false;
+  size_t start = 0;
+  for (size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') quoted = !quoted;
+    if (i < line.size() && (quoted || line[i] != separator)) continue;
+    std::string_view cell = line.substr(start, i - start);
+    if (cell.size() != 1 || cell[0] == ' ') cell = trim(cell);
+    if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"')
+      cell = trim(cell.substr(1, cell.size() - 2));
+    cells.push_back(cell);
+    start = i + 1;
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+}
+
+std::optional<Level> csv_level(std::string_view cell) {
+  if (cell == "0") return Level::low;
+  if (cell == "1") return Level::high;
+  const auto number = parse_csv_time(cell);  // a spreadsheet may write 1.0
+  if (!number || (number->since({}) != 0 && number->since({}) != 1)) return std::nullopt;
+  return number->since({}) == 1 ? Level::high : Level::low;
+}
+
+char separator_of(std::string_view line) {
+  for (const char separator : {'\t', ';', '|'}) {
+    if (line.find(separator) != line.npos) return separator;
+  }
+  return ',';
+}
+
+class LogicCsvReader : public ChangeReader {
+ public:
+  LogicCsvReader(const std::filesystem::path& path, const CaptureOptions& options) : lines_(path) {
+    find_first_row();
+    name_columns();
+    if (!time_ || time_->counts_samples || sigrok_times()) {
+      if (!header_.stated_rate_hz) header_.stated_rate_hz = options.sample_rate_hz;
+      if (!header_.stated_rate_hz)
+        lines_.refuse("its rows have no times in known units. Give the sample rate with --rate.");
+      header_.tick_hz = *header_.stated_rate_hz;
+    } else {
+      header_.tick_hz = kCsvTickHz;
+      header_.usual_rate_hz = 1e9;
+    }
+    levels_.assign(header_.channels.size(), Level::unknown);
+  }
+
+  const ChangeHeader& header() const override { return header_; }
+  /// Saleae's last row is the end of the capture, and sigrok's is its last sample.
+  int64_t end_tick() const override { return tick_ + (header_.usual_rate_hz ? 0 : 1); }
+
+  bool read(std::vector<Change>& changes) override {
+    if (rows_ > 0 && !next_row()) return false;
+    const size_t first = time_ ? 1 : 0;
+    if (cells_.size() != first + levels_.size()) {
+      lines_.refuse(
+          fmt::format("this row has {} cells, and the first has {}. Check that the file was saved whole.",
+                      cells_.size(), first + levels_.size()));
+    }
+    advance_time();
+    for (uint32_t channel = 0; channel < levels_.size(); ++channel) {
+      const auto level = csv_level(cells_[first + channel]);
+      if (!level) {
+        lines_.refuse(fmt::format("{} in the column {} is not 0 or 1. Export the digital channels only.",
+                                  excerpt(cells_[first + channel]), excerpt(header_.channels[channel])));
+      }
+      if (levels_[channel] != *level) changes.push_back({tick_, channel, levels_[channel] = *level});
+    }
+    ++rows_;
+    return true;
+  }
+
+ private:
+  /// The next line that is no comment.
+  std::optional<std::string_view> next_line() {
+    while (auto line = lines_.next()) {
+      if (line->empty()) continue;
+      if (line->front() == '"' && line->substr(1).starts_with(';')) line->remove_prefix(1);
+      if (line->front() != ';' && line->front() != '#' && !line->starts_with("META ")) return line;
+      if (rows_ == 0) read_comment(*line);
+    }
+    return std::nullopt;
+  }
+
+  void read_comment(std::string_view comment) {
+    const size_t colon = comment.find(':');
+    const std::string key = lower(comment.substr(0, colon));
+    if (key.find("libsigrok") != key.npos) from_sigrok_ = true;
+    if (colon == comment.npos) return;
+    std::string_view value = comment.substr(colon + 1);
+    value = trim(value.substr(0, value.find_last_not_of(",;\t\"") + 1));
+    if (key.find("channels (") != key.npos) {
+      listed_names_.clear();
+      for (const auto name : split(value, ',')) listed_names_.push_back(lines_.name(trim(name)));
+    } else if (key.ends_with("samplerate") || key.ends_with("sample rate")) {
+      try {
+        header_.stated_rate_hz = parse_in_unit(value, "Hz");
+      } catch (const InputError&) {
+        lines_.refuse(fmt::format("{} is not a sample rate. Write one such as '24 MHz'.", excerpt(value)));
+      }
+    }
+  }
+
+  bool next_row() {
+    while (const auto line = next_line()) {
+      split_csv_row(*line, separator_, cells_);
+      const bool headings_again =
+          std::equal(cells_.begin(), cells_.end(), headings_.begin(), headings_.end());
+      if (!cells_.empty() && !(headings_again && !csv_level(cells_.back()))) return true;
+    }
+    return false;
+  }
+
+  /// Leaves the first row of values in `cells_`, and the row before it, if any, in `headings_`.
+  void find_first_row() {
+    for (int row = 0; row < kMaxTitleRows;) {
+      const auto line = next_line();
+      if (!line) break;
+      separator_ = separator_of(*line);
+      split_csv_row(*line, separator_, cells_);
+      if (cells_.empty()) continue;
+      const auto numeric = [](std::string_view cell) { return parse_csv_time(cell).has_value(); };
+      if (std::all_of(cells_.begin(), cells_.end(), numeric) && !numbered_headings()) return;
+      // Damage in the first row of values must not turn it into headings.
+      if (!headings_.empty() && parse_time_heading(headings_[0]) && numeric(cells_[0])) return;
+      headings_.clear();
+      for (const std::string_view cell : cells_) headings_.push_back(lines_.name(cell));
+      ++row;
+    }
+    lines_.refuse(
+        "no rows of 0 and 1 begin by here. A capture is a .sr, a VCD, a digital CSV export, or raw "
+        "binary with --rate.");
+  }
+
+  /// sigrok's channels may be called 0, 1, 2.
+  bool numbered_headings() const {
+    return headings_.empty() && cells_.size() > 2 &&
+           std::equal(cells_.begin(), cells_.end(), listed_names_.begin(), listed_names_.end());
+  }
+
+  void name_columns() {
+    if (cells_.size() > kMaxSampleBits) {
+      lines_.refuse(fmt::format("it has more than the limit of {} columns. Export fewer.", kMaxSampleBits));
+    }
+    if (!headings_.empty()) time_ = parse_time_heading(headings_[0]);
+    if (headings_.empty() && cells_.size() == listed_names_.size() + 1 && from_sigrok_) time_.emplace();
+    const size_t first = time_ ? 1 : 0;
+    const size_t count = (headings_.empty() ? cells_.size() : headings_.size()) - first;
+    if (count == 0 || count > kMaxSampleBits)
+      lines_.refuse("it has no columns of channels. Export at least one.");
+    for (size_t i = 0; i < count; ++i) {
+      const bool named = !headings_.empty() && !same_letters(headings_[first + i], "logic");
+      header_.channels.push_back(named                           ? headings_[first + i]
+                                 : listed_names_.size() == count ? listed_names_[i]
+                                                                 : fmt::format("D{}", i));
+    }
+    header_.kind = from_sigrok_ ? "sigrok CSV" : "digital CSV";
+  }
+
+  bool sigrok_times() const { return from_sigrok_ && header_.stated_rate_hz && time_->unit_s != 1.0; }
+
+  /// sigrok's unit of time is the largest of s, ms, us and so on that is no longer than a sample. Version 0.5
+  /// cuts the period down to a whole number of them (41 ns at 24 MHz) and counts from one period, not from 0.
+  double sigrok_units_per_sample() const {
+    double units_hz = 1;
+    while (units_hz < header_.tick_hz) units_hz *= 1000;
+    const double period = (time_->unit_s ? 1 / *time_->unit_s : units_hz) / header_.tick_hz;
+    return origin_.since({}) == std::floor(period + 1e-9) && period >= 1 ? origin_.since({}) : period;
+  }
+
+  void advance_time() {
+    if (!time_) {
+      tick_ = rows_;
+      return;
+    }
+    const auto time = parse_csv_time(cells_[0]);
+    if (!time)
+      lines_.refuse(fmt::format("{} is not a time. Check the file at this line.", excerpt(cells_[0])));
+    if (rows_ == 0) {
+      origin_ = *time;
+      ticks_per_unit_ = time_->counts_samples ? 1
+                        : sigrok_times()      ? 1 / sigrok_units_per_sample()
+                                              : time_->unit_s.value_or(1) * kCsvTickHz;
+    }
+    const double ticks = time->since(origin_) * ticks_per_unit_;
+    if (!(std::abs(ticks) < 4e18))
+      lines_.refuse("this time is too far from the first. Check the column's unit.");
+    // A time that was cut down, not rounded, can be most of a sample early.
+    const int64_t tick = std::llround(sigrok_times() ? std::ceil(ticks - 1e-3) : ticks);
+    if (tick < tick_)
+      lines_.refuse("time goes back at this row. Sort the rows by time, or export them again.");
+    tick_ = tick;
+  }
+
+  LineReader lines_;
+  ChangeHeader header_;
+  bool from_sigrok_ = false;
+  char separator_ = ',';
+  std::vector<std::string> listed_names_;
+  std::vector<std::string> headings_;
+  std::optional<TimeHeading> time_;
+
+  std::vector<std::string_view> cells_;
+  std::vector<Level> levels_;
+  CsvTime origin_;
+  double ticks_per_unit_ = 1;
+  int64_t tick_ = 0;
+  int64_t rows_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ChangeReader> read_logic_csv(const std::filesystem::path& path,
+                                             const CaptureOptions& options) {
+  return std::make_unique<LogicCsvReader>(path, options);
+}
+
+}  // namespace oxirig

@@ -1,0 +1,6 @@
+find_package(nlohmann_json REQUIRED)
+oxirig_folder(capture_commands USES base signal files shell LINKS nlohmann_json::nlohmann_json
+              TEST_LINKS nlohmann_json::nlohmann_json)
+if(TARGET capture_commands_test)
+  add_dependencies(capture_commands_test oxirig)
+endif()
