@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <span>
 
 #include "reports/database/rows.h"
@@ -66,6 +67,13 @@ void sync_runs(Sql& station, Sql& server, SyncResult& result, const AbortFlag* a
     const std::vector<std::string> confirmed = send_batch(station, server, batch, result);
     station.run(fmt::format("UPDATE runs SET sent_to = ? WHERE seq IN ({})", join(confirmed)), {destination});
   }
+}
+
+std::string choose_server(const std::string& from_command, const std::string& from_station) {
+  std::string url = from_command.empty() ? from_station : from_command;
+  if (const char* variable = std::getenv("OXIRIG_SERVER"); url.empty() && variable != nullptr) url = variable;
+  if (url.empty() || is_postgres_url(url)) return url;
+  throw InputError("the server must be a URL, written as postgresql://USER@HOST:PORT/DATABASE.");
 }
 
 void forget_what_was_sent(Sql& station) { station.run("UPDATE runs SET sent_to = ''"); }

@@ -16,6 +16,9 @@ struct SyncResult {
 /// Throws RigError when the server goes away, and Aborted.
 void sync_runs(Sql& station, Sql& server, SyncResult& result, const AbortFlag* abort = nullptr);
 
+/// The first of these and $OXIRIG_SERVER that is not empty. Throws InputError if that is no PostgreSQL URL.
+std::string choose_server(const std::string& from_command, const std::string& from_station);
+
 /// Makes the next sync offer every run again, as a server that was restored from a backup needs.
 void forget_what_was_sent(Sql& station);
 

@@ -7,6 +7,8 @@
 
 namespace oxirig {
 
+inline constexpr double kPoolingAlpha = 0.25;
+
 struct GaugeReading {
   std::string part;
   std::string appraiser;
@@ -47,7 +49,7 @@ struct GaugeStudy {
 /// Every appraiser must have measured every part equally often, and at least twice. The interaction is pooled
 /// with repeatability where its p-value is above `alpha`. Throws InputError, naming `source`.
 GaugeStudy study_gauge(const std::vector<GaugeReading>& readings, const std::string& source,
-                       double alpha = 0.25);
+                       double alpha = kPoolingAlpha);
 
 /// AIAG's guideline: "acceptable" under 10 %, "marginal" up to 30 %, and otherwise "unacceptable".
 std::string gauge_rating(double percent_grr);

@@ -3,6 +3,7 @@ oxirig_folder(cli EXCLUDE main.cpp
   USES
     capture_commands
     frames_command
+    results_commands
     shell
 )
 

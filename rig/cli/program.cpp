@@ -2,6 +2,7 @@
 
 #include "rig/cli/captures/commands.h"
 #include "rig/cli/frames/frames_command.h"
+#include "rig/cli/results/results_commands.h"
 
 namespace oxirig {
 
@@ -10,6 +11,10 @@ std::vector<Command> standard_commands([[maybe_unused]] const Toolkit& toolkit) 
   commands.push_back(inspect_command());
   commands.push_back(decode_command());
   commands.push_back(frames_command());
+  commands.push_back(history_command());
+  commands.push_back(stats_command());
+  commands.push_back(sync_command());
+  commands.push_back(grr_command());
   return commands;
 }
 
