@@ -125,12 +125,14 @@ class SrFile : public CaptureFile {
         scanner_(metadata_.unit_bytes, metadata_.bits) {
     settle_rates(options);
     if (!metadata_.bits.empty()) {
-      logic_.emplace(archive_, chunks_of(archive_, metadata_.logic_member), kWholeChunkBytes);
+      logic_.emplace(archive_, take_chunks(metadata_.logic_member), kWholeChunkBytes);
       if (logic_->size() % metadata_.unit_bytes != 0)
         archive_.damaged("its data ends in the middle of a sample");
       samples_ = logic_->size() / metadata_.unit_bytes;
     }
     for (const unsigned number : metadata_.analog_numbers) open_analog(number);
+    // A member of no use could be the last chunk, under a damaged name.
+    if (!metadata_.samples && members_used_ < archive_.members().size()) archive_.check_directory();
     if (metadata_.samples && *metadata_.samples != samples_) {
       archive_.damaged(fmt::format("it holds {} of its {} samples", samples_, *metadata_.samples));
     }
@@ -180,9 +182,15 @@ class SrFile : public CaptureFile {
     if (info.analog_rate_hz == 0 && !info.analog_channels.empty()) info.analog_rate_hz = info.sample_rate_hz;
   }
 
+  std::vector<ZipMember> take_chunks(const std::string& stem) {
+    std::vector<ZipMember> chunks = chunks_of(archive_, stem);
+    members_used_ += chunks.size();
+    return chunks;
+  }
+
   void open_analog(unsigned number) {
     const std::string stem = fmt::format("analog-1-{}", number);
-    ZipStream stream(archive_, chunks_of(archive_, stem),
+    ZipStream stream(archive_, take_chunks(stem),
                      kWholeChunkBytes * 2 / metadata_.analog_numbers.size());
     if (stream.size() % sizeof(float) != 0)
       archive_.damaged(fmt::format("'{}' ends in the middle of a sample", stem));
@@ -198,6 +206,7 @@ class SrFile : public CaptureFile {
   EdgeScanner scanner_;
   std::optional<ZipStream> logic_;
   std::vector<SrAnalogChannel> analog_;
+  size_t members_used_ = 2;  ///< version and metadata
   uint64_t samples_ = 0;
   uint64_t position_ = 0;
 };

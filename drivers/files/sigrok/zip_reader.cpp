@@ -68,6 +68,11 @@ ZipArchive::ZipArchive(const std::filesystem::path& path)
   }
 }
 
+void ZipArchive::check_directory() const {
+  const std::unique_ptr<zip, void (*)(zip*)> checked(zip_open(file_.c_str(), ZIP_RDONLY | ZIP_CHECKCONS, nullptr), zip_discard);
+  if (!checked) damaged("the archive's directory disagrees with its members");
+}
+
 void ZipArchive::damaged(const std::string& how) const {
   throw InputError({file_}, fmt::format("this capture is damaged: {}. Copy or record it again.", how));
 }

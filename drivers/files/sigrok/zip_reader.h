@@ -31,6 +31,8 @@ class ZipArchive {
   const std::map<std::string, ZipMember>& members() const { return members_; }
   /// A small member, whole; nothing if there is none of that name.
   std::optional<std::string> text(const std::string& name, size_t max_bytes) const;
+  /// Compares the directory, which has no CRC, with each member's own header. Some sound archives fail this.
+  void check_directory() const;
   [[noreturn]] void damaged(const std::string& how) const;
 
   const std::string& file() const { return file_; }
