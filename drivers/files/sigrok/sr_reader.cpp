@@ -190,8 +190,7 @@ class SrFile : public CaptureFile {
 
   void open_analog(unsigned number) {
     const std::string stem = fmt::format("analog-1-{}", number);
-    ZipStream stream(archive_, take_chunks(stem),
-                     kWholeChunkBytes * 2 / metadata_.analog_numbers.size());
+    ZipStream stream(archive_, take_chunks(stem), kWholeChunkBytes * 2 / metadata_.analog_numbers.size());
     if (stream.size() % sizeof(float) != 0)
       archive_.damaged(fmt::format("'{}' ends in the middle of a sample", stem));
     const uint64_t samples = analog_.emplace_back(std::move(stream)).samples();

@@ -69,7 +69,8 @@ ZipArchive::ZipArchive(const std::filesystem::path& path)
 }
 
 void ZipArchive::check_directory() const {
-  const std::unique_ptr<zip, void (*)(zip*)> checked(zip_open(file_.c_str(), ZIP_RDONLY | ZIP_CHECKCONS, nullptr), zip_discard);
+  const std::unique_ptr<zip, void (*)(zip*)> checked(
+      zip_open(file_.c_str(), ZIP_RDONLY | ZIP_CHECKCONS, nullptr), zip_discard);
   if (!checked) damaged("the archive's directory disagrees with its members");
 }
 

@@ -1,0 +1,17 @@
+# Each NAME_fuzz.cpp is a libFuzzer program that links its folder's library; ./dev fuzz builds and runs them.
+# Other builds only describe how to compile it, so that clang-tidy covers it.
+get_property(libraries GLOBAL PROPERTY OXIRIG_LIBRARIES)
+foreach(library IN LISTS libraries)
+  get_target_property(folder ${library} SOURCE_DIR)
+  file(GLOB fuzzers CONFIGURE_DEPENDS ${folder}/*_fuzz.cpp)
+  foreach(source IN LISTS fuzzers)
+    cmake_path(GET source STEM name)
+    if(OXIRIG_SANITIZE MATCHES "fuzzer")
+      add_executable(${name} EXCLUDE_FROM_ALL ${source})
+      target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+    else()
+      add_library(${name} OBJECT EXCLUDE_FROM_ALL ${source})
+    endif()
+    target_link_libraries(${name} PRIVATE ${library})
+  endforeach()
+endforeach()

@@ -1,0 +1,41 @@
+# shellcheck shell=bash disable=SC2154
+# Fuzz every parser, or the named ones, for FUZZ_SECONDS each (FUZZ_SECONDS=600 ./dev fuzz capture)
+need build fuzz
+shopt -s nullglob globstar
+declare -A source_of
+for source in {rig,drivers,fixtures,reports}/**/*_fuzz.cpp; do source_of[$(basename "$source" _fuzz.cpp)]=$source; done
+(($# > 0)) || set -- "${!source_of[@]}"
+for name in "$@"; do
+  if [[ ! -v source_of[$name] ]]; then
+    echo "./dev fuzz: there is no fuzzer '$name'. There are: ${!source_of[*]}" >&2
+    exit 2
+  fi
+done
+
+configure build-fuzz -DCMAKE_C_COMPILER=clang-16 -DCMAKE_CXX_COMPILER=clang++-16 -DOXIRIG_WERROR=OFF \
+  -DOXIRIG_TESTS=OFF -DOXIRIG_SANITIZE=fuzzer-no-link,address,undefined
+compile build-fuzz "${@/%/_fuzz}"
+
+failed=()
+for name in "$@"; do
+  folder=build-fuzz/runs/$name
+  mkdir -p "$folder/corpus"
+  # A fuzzer names its first inputs in a comment, "// Seeds: PATTERN...". A large one gives only its start.
+  read -ra patterns < <(sed -n 's|^// Seeds: ||p' "${source_of[$name]}" | tr '\n' ' ' && echo)
+  for pattern in "${patterns[@]}"; do
+    while read -r seed; do
+      head -c 8192 "$seed" >"$folder/corpus/seed${seed//[\/.]/-}"
+    done < <(compgen -G "$pattern")
+  done
+  if "build-fuzz/bin/${name}_fuzz" "$folder/corpus" "-max_total_time=${FUZZ_SECONDS:-20}" -max_len=8192 -timeout=10 \
+    -rss_limit_mb=1024 -malloc_limit_mb=256 "-artifact_prefix=$folder/" >"$folder/log" 2>&1; then
+    printf '%-12s %s\n' "$name" "$(tail -n 1 "$folder/log")"
+  else
+    failed+=("$name")
+    grep -v '^#[0-9]' "$folder/log" | tail -n 60
+  fi
+done
+if ((${#failed[@]} > 0)); then
+  echo "Findings in: ${failed[*]}. The inputs are in build-fuzz/runs/; mend each, and keep it as a test." >&2
+  exit 1
+fi
