@@ -1,2 +1,2 @@
 find_package(pugixml REQUIRED)
-oxirig_folder(run_folder USES record_json junit record_csv record_html TEST_USES console TEST_LINKS pugixml::pugixml)
+oxirig_folder(run_folder USES certificate record_json junit record_csv record_html TEST_USES console TEST_LINKS pugixml::pugixml)

@@ -1,5 +1,6 @@
 #include "reports/folder/run_folder.h"
 
+#include "reports/certificate/certificate.h"
 #include "reports/csv/record_csv.h"
 #include "reports/html/record_html.h"
 #include "reports/json/record_json.h"
@@ -25,6 +26,7 @@ void write_reports(const Record& record, const std::filesystem::path& folder) {
   write_file(folder / "junit.xml", junit_report(record));
   write_file(folder / "measurements.csv", csv_report(record));
   write_file(folder / "report.html", html_report(record));
+  for (const OutputFile& file : calibration_files(record)) write_file(folder / file.name, file.content);
 }
 
 }  // namespace oxirig

@@ -12,7 +12,7 @@ namespace oxirig {
 std::filesystem::path make_run_folder(const std::filesystem::path& parent, const Record& heading);
 
 /// Writes record.json first, then junit.xml, measurements.csv and report.html, each whole or not at all.
-/// Throws RigError, also where one exists already.
+/// A calibration adds its certificate and source code. Throws RigError, also where one exists already.
 void write_reports(const Record& record, const std::filesystem::path& folder);
 
 }  // namespace oxirig

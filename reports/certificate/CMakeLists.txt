@@ -1,0 +1,1 @@
+oxirig_folder(certificate USES calibration_json record_html)
