@@ -2,6 +2,7 @@
 oxirig_folder(cli EXCLUDE main.cpp
   USES
     capture_commands
+    fit_command
     frames_command
     results_commands
     shell

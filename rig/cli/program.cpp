@@ -1,6 +1,7 @@
 #include "rig/cli/program.h"
 
 #include "rig/cli/captures/commands.h"
+#include "rig/cli/fit/fit_command.h"
 #include "rig/cli/frames/frames_command.h"
 #include "rig/cli/results/results_commands.h"
 
@@ -10,6 +11,7 @@ std::vector<Command> standard_commands([[maybe_unused]] const Toolkit& toolkit) 
   std::vector<Command> commands;
   commands.push_back(inspect_command());
   commands.push_back(decode_command());
+  commands.push_back(fit_command());
   commands.push_back(frames_command());
   commands.push_back(history_command());
   commands.push_back(stats_command());
