@@ -1,1 +1,1 @@
-oxirig_folder(commands USES base)
+oxirig_folder(commands USES base settings config)

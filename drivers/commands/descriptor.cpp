@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -28,12 +29,25 @@ bool wait_readable(int descriptor, double timeout_s) {
   return poll(&wanted, 1, static_cast<int>(std::ceil(std::max(0.0, timeout_s) * 1000))) > 0;
 }
 
+std::optional<size_t> write_some(int descriptor, std::string_view bytes) {
+  ssize_t count = send(descriptor, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+  if (count < 0 && errno == ENOTSOCK) count = write(descriptor, bytes.data(), bytes.size());
+  if (count >= 0) return static_cast<size_t>(count);
+  return errno == EINTR || errno == EAGAIN ? std::optional<size_t>(0) : std::nullopt;
+}
+
+bool read_some(int descriptor, std::string& bytes) {
+  std::array<char, 65536> buffer;
+  const ssize_t count = read(descriptor, buffer.data(), buffer.size());
+  if (count > 0) bytes.append(buffer.data(), static_cast<size_t>(count));
+  return count > 0 || (count < 0 && (errno == EINTR || errno == EAGAIN));
+}
+
 bool write_all(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t count = write(descriptor, bytes.data(), bytes.size());
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) return false;
-    bytes.remove_prefix(static_cast<size_t>(count));
+    const auto count = write_some(descriptor, bytes);
+    if (!count) return false;
+    bytes.remove_prefix(*count);
   }
   return true;
 }

@@ -1,6 +1,7 @@
 // An owner for a file descriptor, and the few system calls that drivers make on one.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -37,6 +38,13 @@ Pipe make_pipe();
 
 /// True once a read would not block, which includes the end of the stream.
 bool wait_readable(int descriptor, double timeout_s);
+
+/// The number of bytes taken, which is 0 where a descriptor that never blocks is full; nothing if the other
+/// end has gone. A socket raises no SIGPIPE.
+std::optional<size_t> write_some(int descriptor, std::string_view bytes);
+
+/// Appends what has arrived, up to 64 KiB; false if the other end has gone.
+bool read_some(int descriptor, std::string& bytes);
 
 /// Blocks until all is written; false if the other end has gone.
 bool write_all(int descriptor, std::string_view bytes);

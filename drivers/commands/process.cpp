@@ -1,10 +1,8 @@
 #include "drivers/commands/process.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <csignal>
 
 #include "drivers/commands/descriptor.h"
@@ -24,10 +22,7 @@ class BoundedOutput {
 
   /// False at the end of the stream.
   bool read_from(int descriptor) {
-    std::array<char, 65536> buffer{};
-    const ssize_t count = read(descriptor, buffer.data(), buffer.size());
-    if (count <= 0) return count < 0 && errno == EINTR;
-    text_.append(buffer.data(), static_cast<size_t>(count));
+    if (!read_some(descriptor, text_)) return false;
     if (text_.size() > 2 * half_) {
       dropped_ += text_.size() - 2 * half_;
       text_.erase(half_, text_.size() - 2 * half_);
