@@ -1,0 +1,39 @@
+// A station's logic analyzer: any libsigrok device that can stream.
+#pragma once
+
+#include <memory>
+
+#include "drivers/logic/acquisition.h"
+#include "rig/instruments/instruments.h"
+#include "rig/settings/setting.h"
+
+namespace oxirig {
+
+/// Reads a station's [analyzer].
+AnalyzerSettings parse_analyzer_settings(const Setting& table);
+
+class SigrokAnalyzer : public LogicAnalyzer {
+ public:
+  SigrokAnalyzer(const Setting& table, const AbortFlag* abort);
+
+  InstrumentRecord open() override;
+  void check() override;
+  void confirm() override;
+  CaptureInfo start(const std::vector<std::string>& channels) override;
+  bool read(LogicBlock& block) override;
+  void stop() override { acquisition_.reset(); }
+
+  /// The device, which is opened if need be.
+  Acquisition& acquisition();
+
+ private:
+  void refuse_noise(const LogicBlock& block) const;
+
+  Place place_;
+  AnalyzerSettings settings_;
+  const AbortFlag* abort_;
+  std::unique_ptr<Acquisition> acquisition_;
+  bool started_ = false;
+};
+
+}  // namespace oxirig
