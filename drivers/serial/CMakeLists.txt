@@ -1,0 +1,7 @@
+find_package(Boost 1.74 REQUIRED)
+pkg_check_modules(serialport REQUIRED IMPORTED_TARGET GLOBAL libserialport)
+oxirig_folder(serial
+  USES base settings instruments commands
+  LINKS Boost::headers PkgConfig::serialport
+  ALONE terminal.cpp
+)
