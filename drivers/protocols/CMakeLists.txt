@@ -1,0 +1,1 @@
+oxirig_folder(protocols USES base settings instruments serial)

@@ -1,0 +1,1 @@
+oxirig_folder(stimulus USES base settings config instruments commands serial protocols)
