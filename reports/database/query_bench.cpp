@@ -24,7 +24,7 @@ void fill(const std::string& file, int runs) {
   });
 }
 
-/// The CPU time to find a random board, on a connection that stays open as the server's does.
+/// The CPU time to find a random board, without the cost of opening the file, which would hide a difference.
 double look_up_s(Sql& database, int runs, Random& random) {
   constexpr int kLookUps = 500;
   const std::clock_t start = std::clock();
