@@ -1,0 +1,1 @@
+oxirig_folder(pleth HOT USES base)

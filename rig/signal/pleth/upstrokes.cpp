@@ -1,0 +1,201 @@
+// Autocorrelation alone cannot tell a tall dicrotic wave from a beat, and peak picking alone cannot know how
+// much to smooth. So the first gives a time scale that is never too long, the second finds every strong rise
+// at that scale, and rises that alternate as systolic and diastolic waves do are then thinned out.
+#include "rig/signal/pleth/upstrokes.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <utility>
+
+#include "rig/signal/pleth/filters.h"
+
+namespace oxirig {
+namespace {
+
+constexpr double kShortestBeatS = 60.0 / 345;
+constexpr double kLongestBeatS = 60.0 / 22;
+constexpr double kLeastRhythm = 0.35;
+
+struct Rise {
+  double place = 0;     ///< in samples
+  double strength = 0;  ///< how far the signal climbs around it
+  double trough = 0;    ///< the lowest level since the rise before
+  double height = 0;    ///< from the trough to the crest that follows
+};
+
+/// At half the rate, without baseline wander, and with artefacts clipped so that they cannot outvote the
+/// pulse.
+std::vector<float> rhythm_signal(std::span<const double> blood) {
+  constexpr double kKeep = 1 / (1 + 2 * std::numbers::pi * 1.2 / (kUpstrokeRateHz / 2));
+  const std::vector<double> smooth = smoothed(blood, 9 / kUpstrokeRateHz);
+  std::vector<float> signal;
+  std::vector<double> sizes;
+  double value = 0;
+  double sum = 0;
+  for (size_t i = 2; i < smooth.size(); i += 2) {
+    value = kKeep * (value + smooth[i] - smooth[i - 2]);
+    signal.push_back(static_cast<float>(value));
+    sizes.push_back(std::abs(value));
+    sum += value;
+  }
+  const auto mean = static_cast<float>(sum / static_cast<double>(signal.size()));
+  const auto limit = static_cast<float>(2 * quantile(sizes, 0.93));
+  for (float& sample : signal) sample = std::clamp(sample - mean, -limit, limit);
+  return signal;
+}
+
+/// McLeod's normalised square difference: 1 where the signal repeats exactly after `lag`.
+double likeness(const std::vector<float>& signal, size_t lag) {
+  double product = 0;
+  double energy = 0;
+  for (size_t i = lag; i < signal.size(); ++i) {
+    product += signal[i] * signal[i - lag];
+    energy += signal[i] * signal[i] + signal[i - lag] * signal[i - lag];
+  }
+  return energy > 0 ? 2 * product / energy : 0;
+}
+
+/// The shortest lag, in samples, at which the signal nearly repeats: one beat, or half of one.
+std::optional<double> time_scale(std::span<const double> blood) {
+  const std::vector<float> signal = rhythm_signal(blood);
+  const auto shortest = static_cast<size_t>(kShortestBeatS * kUpstrokeRateHz / 2);
+  const size_t longest =
+      std::min(static_cast<size_t>(kLongestBeatS * kUpstrokeRateHz / 2), signal.size() * 3 / 5);
+  std::vector<std::pair<size_t, double>> peaks;
+  double best = 0;
+  double older = 1;
+  double old = 1;
+  bool dipped = false;
+  for (size_t lag = 1; lag <= longest; ++lag) {
+    const double now = likeness(signal, lag);
+    if (dipped && lag > shortest && old > older && old >= now) {
+      peaks.emplace_back(lag - 1, old);
+      best = std::max(best, old);
+    }
+    dipped = dipped || now < std::max(0.0, best - 0.4) || (best == 0 && now < 0.5);
+    older = std::exchange(old, now);
+  }
+  if (best < kLeastRhythm) return std::nullopt;
+  for (const auto& [lag, height] : peaks) {
+    if (height >= 0.65 * best) return 2.0 * static_cast<double>(lag);
+  }
+  return std::nullopt;
+}
+
+/// The climb across each sample, less the climb of the baseline. It is 0 near the ends, where it is not
+/// known.
+std::vector<double> climbs(const std::vector<double>& smooth, size_t reach, size_t scale) {
+  std::vector<double> climb(smooth.size());
+  const size_t span = std::min(2 * scale, (smooth.size() - 1) / scale * scale);
+  for (size_t i = reach; i + reach < smooth.size(); ++i) {
+    const size_t from = std::min(i - std::min(i, span / 2), smooth.size() - 1 - span);
+    const double drift = (smooth[from + span] - smooth[from]) / static_cast<double>(span);
+    climb[i] = smooth[i + reach] - smooth[i - reach] - drift * 2 * static_cast<double>(reach);
+  }
+  return climb;
+}
+
+/// Some devices log a signal that rises with the light's absorption. The upstroke is still its steepest side.
+bool is_upside_down(const std::vector<double>& climb) {
+  return -quantile(climb, 0.03) > 1.5 * quantile(climb, 0.97);
+}
+
+std::vector<Rise> strong_rises(const std::vector<double>& smooth, const std::vector<double>& climb,
+                               size_t reach, size_t scale) {
+  const auto tallest_near = [&](size_t i, size_t distance) {
+    return *std::max_element(
+        climb.begin() + static_cast<ptrdiff_t>(i - std::min(i, distance)),
+        climb.begin() + static_cast<ptrdiff_t>(std::min(climb.size(), i + distance + 1)));
+  };
+  std::vector<Rise> rises;
+  double trough = smooth.front();
+  // A rise that the end of the stretch cuts has its steepest point in the wrong place.
+  const size_t margin = 2 * reach;
+  for (size_t i = 1; i + margin < climb.size(); ++i) {
+    trough = std::min(trough, smooth[i]);
+    if (i < margin || climb[i] <= 0 || climb[i] <= climb[i - 1] || climb[i] < climb[i + 1]) continue;
+    if (climb[i] < tallest_near(i, scale / 2) || climb[i] < 0.4 * tallest_near(i, scale)) continue;
+    // A stretch that begins just after an upstroke must not begin with the dicrotic wave.
+    const bool at_edge = i < scale / 2 + margin;
+    if (at_edge && climb[i] < 0.85 * tallest_near(i, scale)) continue;
+    const double shift = 0.5 * (climb[i - 1] - climb[i + 1]) / (climb[i - 1] - 2 * climb[i] + climb[i + 1]);
+    size_t crest = i;
+    while (crest + 1 < smooth.size() && smooth[crest + 1] > smooth[crest]) ++crest;
+    rises.push_back(
+        {static_cast<double>(i) + shift, climb[i], trough, std::max(smooth[crest] - trough, climb[i])});
+    trough = smooth[crest];
+    i = std::max(i, std::min(crest, i + scale / 3));
+  }
+  return rises;
+}
+
+/// Whether the rises are systolic and diastolic by turns. Beats that merely alternate in height come evenly
+/// and start from one level; a diastolic wave is much weaker, or comes off the beat, starts from a notch or
+/// is blunter.
+bool alternate(const std::vector<Rise>& rises) {
+  std::vector<double> weakness;
+  std::vector<double> offbeat;
+  std::vector<double> notch;
+  std::vector<double> sharpness;
+  std::vector<double> pair_s;
+  for (size_t i = 1; i + 1 < rises.size(); ++i) {
+    const Rise& before = rises[i - 1];
+    const Rise& after = rises[i + 1];
+    if (rises[i].strength >= std::min(before.strength, after.strength)) continue;
+    const double strength = (before.strength + after.strength) / 2;
+    weakness.push_back(rises[i].strength / strength);
+    offbeat.push_back(0.5 - (rises[i].place - before.place) / (after.place - before.place));
+    const double height = (before.height + after.height) / 2;
+    notch.push_back((rises[i].trough - after.trough) / height);
+    sharpness.push_back(weakness.back() / (rises[i].height / height));
+    pair_s.push_back((after.place - before.place) / kUpstrokeRateHz);
+  }
+  if (weakness.empty() || 2.4 * static_cast<double>(weakness.size()) + 3 < static_cast<double>(rises.size()))
+    return false;
+  const double typical = quantile(weakness, 0.5);
+  if (quantile(pair_s, 0.5) > kLongestBeatS) return false;
+  if (typical < 0.62 || (typical < 0.9 && std::abs(quantile(offbeat, 0.5)) > 0.04)) return true;
+  return typical < 0.82 && (quantile(notch, 0.5) > 0.3 || quantile(sharpness, 0.5) < 0.92);
+}
+
+std::vector<Rise> without_diastolic(const std::vector<Rise>& rises) {
+  std::vector<Rise> systolic;
+  for (size_t i = 0; i < rises.size(); ++i) {
+    const double before = rises[i > 0 ? i - 1 : i + 1].strength;
+    const double after = rises[i + 1 < rises.size() ? i + 1 : i - 1].strength;
+    if (2 * rises[i].strength > before + after) systolic.push_back(rises[i]);
+  }
+  return systolic;
+}
+
+}  // namespace
+
+std::vector<double> find_upstrokes(std::span<const double> blood, double noise) {
+  if (static_cast<double>(blood.size()) < 2 * kShortestBeatS * kUpstrokeRateHz) return {};
+  const auto scale = time_scale(blood);
+  if (!scale) return {};
+  const double cutoff = std::max(5 / *scale, 4 / kUpstrokeRateHz);
+  const auto reach = static_cast<size_t>(std::clamp(0.06 * *scale, 2.0, 0.08 * kUpstrokeRateHz));
+  std::vector<double> smooth = smoothed(blood, cutoff);
+  std::vector<double> climb = climbs(smooth, reach, static_cast<size_t>(*scale));
+  if (is_upside_down(climb)) {
+    for (double& value : smooth) value = -value;
+    for (double& value : climb) value = -value;
+  }
+  std::vector<Rise> rises = strong_rises(smooth, climb, reach, static_cast<size_t>(*scale));
+  if (alternate(rises)) rises = without_diastolic(rises);
+
+  std::vector<double> times_s;
+  std::vector<double> strengths;
+  for (const Rise& rise : rises) {
+    times_s.push_back(rise.place / kUpstrokeRateHz);
+    strengths.push_back(rise.strength);
+  }
+  const double climb_noise = noise * std::sqrt(4 * cutoff);
+  if (strengths.empty() || quantile(strengths, 0.5) < 4 * climb_noise + 1e-9) return {};
+  return times_s;
+}
+
+}  // namespace oxirig
