@@ -63,7 +63,7 @@ Board parse_board(const Document& document) {
                           "curve", "averaging", "uart", "commands", "check"});
   Board board;
   board.document = document;
-  board.name = root.text_or("name", std::filesystem::path(root.place().file).stem().string());
+  board.name = own_name(document);
   board.description = root.text_or("description", "");
   board.family = lower(root.text_or("family", ""));
   board.optics = root.has("optics") ? root["optics"].choice({"transmission", "reflectance"}) : "transmission";

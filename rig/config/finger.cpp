@@ -57,6 +57,10 @@ Finger Finger::after(double seconds) const {
   return now;
 }
 
+double beat_s(const Finger& finger) {
+  return finger.pulse_rate_bpm && !finger.recording ? 60 / *finger.pulse_rate_bpm : 1.5;
+}
+
 Finger parse_finger(const Setting& table, const Curve& curve) {
   table.only({"finger", "spo2", "ratio", "pulse_rate", "perfusion", "transmission", "sine", "dicrotic",
               "respiration", "respiration_rate", "ambient", "mains", "mains_frequency", "noise", "motion",
@@ -126,6 +130,39 @@ std::map<std::string, double> finger_values(const Finger& finger) {
     known("ramp_transmission_pct", finger.ramp->transmission_pct);
   }
   return values;
+}
+
+Finger finger_from_values(const std::map<std::string, double>& values) {
+  const auto known = [&](const char* name) {
+    return values.contains(name) ? std::optional(values.at(name)) : std::nullopt;
+  };
+  const Finger plain;
+  Finger finger{.present = known("finger").value_or(1) != 0,
+                .spo2 = known("spo2"),
+                .ratio = known("ratio"),
+                .pulse_rate_bpm = known("sine_hz") ? 60 * *known("sine_hz") : known("pulse_rate_bpm"),
+                .perfusion_pct = known("perfusion_pct"),
+                .transmission_pct = known("transmission_pct").value_or(plain.transmission_pct),
+                .sine = values.contains("sine_hz"),
+                .dicrotic_pct = known("dicrotic_pct").value_or(plain.dicrotic_pct),
+                .respiration_pct = known("respiration_pct").value_or(0),
+                .respiration_bpm = known("respiration_bpm").value_or(plain.respiration_bpm),
+                .ambient_pct = known("ambient_pct").value_or(0),
+                .mains_pct = known("mains_pct").value_or(0),
+                .mains_hz = known("mains_hz").value_or(plain.mains_hz),
+                .noise_pct = known("noise_pct").value_or(0),
+                .motion_pct = known("motion_pct").value_or(0)};
+  if (known("ramp_over_s")) {
+    finger.ramp = {known("ramp_after_s").value_or(0),
+                   *known("ramp_over_s"),
+                   known("ramp_spo2"),
+                   known("ramp_ratio"),
+                   known("ramp_pulse_rate_bpm"),
+                   known("ramp_perfusion_pct"),
+                   known("ramp_transmission_pct")};
+  }
+  if (known("recording")) finger.recording = std::make_shared<Recording>();
+  return finger;
 }
 
 }  // namespace oxirig

@@ -59,10 +59,16 @@ struct Finger {
   bool operator==(const Finger&) const = default;
 };
 
+/// The length of a beat; that of a slow one where the pulse has no known, steady rate.
+double beat_s(const Finger& finger);
+
 /// Reads a plan's `stimulus` table, but for `recording`. Fills in R from SpO2, or the reverse, by `curve`.
 Finger parse_finger(const Setting& table, const Curve& curve);
 
 /// The known values by name and unit ("pulse_rate_bpm"), leaving out disturbances that are off.
 std::map<std::string, double> finger_values(const Finger& finger);
+
+/// The reverse. A recording comes back as an empty one, which says that it was played but cannot be.
+Finger finger_from_values(const std::map<std::string, double>& values);
 
 }  // namespace oxirig

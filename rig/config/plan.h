@@ -37,13 +37,14 @@ struct Step {
   int retries = 0;
   Limits limits;
   std::optional<SweepPoint> sweep;
+  Setting table;  ///< as written, for procedures that have keys of their own
 };
 
 struct Plan {
   std::string name;
   std::string description;
   bool stop_at_first_failure = true;
-  std::string serial_pattern;  ///< an ECMAScript regular expression that whole serial numbers must match
+  std::string serial_pattern;  ///< a POSIX extended regular expression that whole serial numbers must match
   Limits limits;               ///< common to all steps, and already part of each
   std::vector<Step> steps;     ///< with sweeps spread out
   Document document;
@@ -51,6 +52,15 @@ struct Plan {
 
 /// Reads the table of a stimulus's `recording`. Tables are not this folder's business.
 using RecordingLoader = std::function<std::shared_ptr<const Recording>(const Setting& recording)>;
+
+/// By when a sound board has given several readings of `finger`, from a standing start.
+double time_to_read_s(const Averaging& averaging, const Finger& finger);
+
+/// Throws InputError unless the plan takes this serial number.
+void check_serial(const Plan& plan, const std::string& serial);
+
+/// The plan's common limits alone, for judging a capture.
+Limits parse_common_limits(const Document& document, const Board& board, const Catalogue& catalogue);
 
 Plan parse_plan(const Document& document, const Board& board, const Catalogue& catalogue,
                 const RecordingLoader& load_recording);

@@ -20,7 +20,7 @@ Station parse_station(const Document& document) {
     }
     return root.table(role);
   };
-  Station station{.name = root.text_or("name", std::filesystem::path(root.place().file).stem().string()),
+  Station station{.name = own_name(document),
                   .description = root.text_or("description", ""),
                   .board = root.find("board"),
                   .simulated = root.flag_or("simulated", false),

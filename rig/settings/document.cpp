@@ -204,6 +204,12 @@ Document load_path(const std::string& kind, const std::filesystem::path& path) {
 
 }  // namespace
 
+std::string own_name(const Document& document) {
+  const auto name = document.root.find("name");
+  if (name && name->generation() == 0) return name->text();
+  return std::filesystem::path(document.root.place().file).stem().string();
+}
+
 Document parse_document(const std::string& kind, std::string_view bytes, const std::string& path) {
   Document document;
   document.root =

@@ -27,6 +27,9 @@ struct Document {
   std::vector<SourceFile> sources;  ///< the named file first
 };
 
+/// The `name` that the file itself gives, or else its file name: a variant never passes for what it extends.
+std::string own_name(const Document& document);
+
 /// `name` is a path, relative to `base`, or the name of a shipped file of that kind.
 Document load_document(const std::string& kind, const std::string& name,
                        const std::filesystem::path& base = {});

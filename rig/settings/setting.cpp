@@ -108,6 +108,11 @@ Setting Setting::with(const std::string& name, const Setting& value) const {
   return Setting(copy);
 }
 
+Setting Setting::as_text(const std::string& text) const {
+  return Setting(std::make_shared<SettingNode>(
+      SettingNode{SettingNode::Kind::value, key(), place(), generation(), text}));
+}
+
 std::string Setting::text() const {
   if (const auto* text = value_of<std::string>(*node_)) return *text;
   refuse("this must be a text in quotes.");

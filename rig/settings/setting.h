@@ -56,6 +56,9 @@ class Setting {
   /// This table with `value` under `name`.
   Setting with(const std::string& name, const Setting& value) const;
 
+  /// A text under the same key and at the same place, for values that are worked out from this one.
+  Setting as_text(const std::string& text) const;
+
   std::string text() const;
   /// One of `options`, in any letter case; returns the option as it is spelt there.
   std::string choice(const std::vector<std::string>& options) const;
