@@ -25,17 +25,26 @@ struct Conditions {
   std::map<std::string, size_t> analog;   ///< pin role to place in LogicBlock::analog
   UartSource uart = UartSource::none;
   double uart_latency_s = 0;  ///< the most that a port delays a frame
+  /// Set wherever there is a serial port, even if the checks read the pin and the port only vouches for it.
+  std::optional<double> port_latency_s;
 
   std::optional<Finger> stimulus;  ///< as presented
   CommandValues settings;          ///< the last value that commands gave to each parameter
   double start_s = 0;              ///< the signals begin
   double presented_s = 0;          ///< the stimulus changed, and any ramp starts
   double steady_s = 0;             ///< the light has settled
-  /// The last changes that the board's readings have to follow; empty where they are long past.
+  /// The last changes that the board's readings have to follow; empty where they are not known.
   std::optional<double> spo2_changed_s;
   std::optional<double> pulse_rate_changed_s;
-  std::optional<double> pulse_began_s;  ///< power-up, or a finger going in
+  std::optional<double> pulse_began_s;  ///< power-up, a finger going in, or a change as drastic
+  bool from_nothing = false;            ///< before that, the board had no pulse to read
 
+  /// The light has settled and any ramp has ended.
+  double settled_s() const;
+  /// The stimulus once any ramp has ended.
+  std::optional<Finger> settled_stimulus() const;
+  /// The standard uncertainty of any time or frequency, as a share of it, that the analyzer's crystal causes.
+  double timebase_uncertainty() const { return capture ? capture->timebase_ppm * 1e-6 / std::sqrt(3) : 0; }
   /// One analyzer sample; 0 without an analyzer.
   double sample_s() const { return capture ? 1 / capture->sample_rate_hz : 0; }
 };
@@ -71,6 +80,8 @@ struct Reading {
   std::vector<Moment> history;  ///< each time it got worse, so that the first violation can be found
   /// A broken limit stays broken however long the watch goes on, as with a count or an extreme.
   bool final_once_broken = false;
+  /// It rests on little so far, so a run should go on watching if it can.
+  bool wants_more = false;
 
   static Reading of(double value, double uncertainty = 0) { return {State::measured, value, uncertainty}; }
   static Reading missing(std::string why) { return {.state = State::missing, .note = std::move(why)}; }
@@ -86,6 +97,8 @@ struct Findings {
   /// Signs that the witnesses contradict each other as only a loose probe or cable explains.
   std::vector<std::string> rig_doubts;
 
+  /// What an earlier check has measured, for comparing one witness with another.
+  const Reading* measured(std::string_view name) const;
   void add(std::string name, Reading reading) { readings.emplace_back(std::move(name), std::move(reading)); }
 };
 

@@ -1,0 +1,1 @@
+oxirig_folder(checks HOT USES base settings signal frames config record)

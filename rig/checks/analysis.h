@@ -1,0 +1,53 @@
+// All of a board's checks over one stretch of signals: one step of a run, or one stored capture.
+#pragma once
+
+#include "rig/checks/uart_tap.h"
+
+namespace oxirig {
+
+/// The measurement that the sequencer adds where the supply can measure.
+inline constexpr const char* kSupplyCurrent = "supply_current_ma";
+
+/// Reads each [[check]] of the board. Throws InputError.
+std::vector<CheckRecipe> read_checks(const Board& board, const CheckKinds& kinds);
+Catalogue catalogue_of(const std::vector<CheckRecipe>& recipes);
+
+/// Fills in where each wired pin is in the capture, and which way the UART is read: from the pin if the
+/// analyzer resolves it, as only that shows timing. `channels` maps roles to names that `capture` has.
+Conditions wiring_conditions(const Board& board, const std::optional<CaptureInfo>& capture,
+                             const std::map<std::string, std::string>& channels,
+                             std::optional<double> port_latency_s);
+
+class Analysis {
+ public:
+  /// `board` and `recipes` outlive it.
+  Analysis(const Board& board, const std::vector<CheckRecipe>& recipes, Conditions conditions);
+  Analysis(const Analysis&) = delete;
+  Analysis& operator=(const Analysis&) = delete;
+
+  void feed_logic(const LogicBlock& block);
+  /// Bytes from the serial port, stamped on the capture's clock.
+  void feed_port(double time_s, std::string_view bytes);
+  /// Moves time on, where there is no analyzer to do so.
+  void advance(double time_s);
+
+  const Conditions& conditions() const { return conditions_; }
+  double until_s() const { return until_s_; }
+  Findings findings() const;
+  /// The firmware version, if the board has sent it.
+  std::string version() const;
+
+ private:
+  void deliver(const LogicBlock* logic, std::span<const Frame> frames);
+  void compare_pin_with_port(Findings& findings) const;
+
+  const Board& board_;
+  Conditions conditions_;
+  std::vector<std::unique_ptr<Check>> checks_;
+  std::vector<size_t> active_low_;
+  std::optional<UartTap> pin_;
+  std::optional<UartTap> port_;
+  double until_s_;
+};
+
+}  // namespace oxirig

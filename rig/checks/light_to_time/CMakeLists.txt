@@ -1,0 +1,1 @@
+oxirig_folder(light_to_time_checks HOT USES checks uart_checks pleth)

@@ -1,0 +1,1 @@
+oxirig_folder(uart_checks HOT USES checks pleth)

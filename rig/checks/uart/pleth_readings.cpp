@@ -1,0 +1,176 @@
+#include "rig/checks/uart/pleth_readings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "rig/checks/judge.h"
+
+namespace oxirig {
+namespace {
+
+/// Fewer beats say too little about their own scatter.
+constexpr size_t kEnoughBeats = 2;
+
+bool finger_is_out(const Conditions& conditions) {
+  return conditions.stimulus && !conditions.stimulus->present;
+}
+
+Reading of_pulse(const PlethResult& result, const Conditions& conditions, Estimate PulseResult::*member,
+                 std::optional<double> expected) {
+  Reading reading = without_pulse(result, conditions).value_or(Reading());
+  if (reading.note.empty()) {
+    reading = Reading::of(((*result.pulse).*member).value, ((*result.pulse).*member).uncertainty);
+    reading.wants_more = result.pulse->beats < kEnoughBeats;
+  }
+  reading.expected = expected;
+  return reading;
+}
+
+/// Rounding adds its stated rms only on average: from nothing to 1.5 times that power, by how the widths
+/// fall.
+Reading noise_reading(const std::optional<Estimate>& total, double rounding_pct,
+                      const Conditions& conditions) {
+  if (finger_is_out(conditions)) return Reading::not_applicable("there is no finger");
+  if (!total) return Reading::missing("too few samples of light");
+  const double own = std::sqrt(std::max(0.0, total->value * total->value - rounding_pct * rounding_pct));
+  // Noise of half a sample or more spreads the widths evenly, and the average then holds.
+  const double doubt = own > 1.2 * rounding_pct ? 0 : (total->value - own) / kGuardBand;
+  Reading reading = Reading::of(
+      own, std::hypot(total->uncertainty * total->value / std::max({own, total->value / 2, 1e-300}), doubt));
+  if (doubt > own / 2 && total->value > 0.05) {
+    reading.note = fmt::format("the analyzer is too slow to show it clearly, as its sampling adds {:.2g} %",
+                               rounding_pct);
+  }
+  return reading;
+}
+
+Reading snr_reading(const Reading& perfusion, const Reading& noise) {
+  if (perfusion.state != Reading::State::measured) return perfusion;
+  if (noise.state != Reading::State::measured) return noise;
+  if (noise.value <= 0 || perfusion.value <= 0)
+    return Reading::unresolved("the noise or the pulse is too small to measure");
+  constexpr double kDbPerShare = 20 / std::numbers::ln10;
+  return Reading::of(
+      20 * std::log10(perfusion.value / noise.value),
+      kDbPerShare * std::hypot(perfusion.uncertainty / perfusion.value, noise.uncertainty / noise.value));
+}
+
+void report_form(const PlethResult& result, const Conditions& conditions, Findings& findings) {
+  const auto absent = without_pulse(result, conditions);
+  const PulseResult pulse = result.pulse.value_or(PulseResult());
+  const double scatter = pulse.ir_perfusion_pct.uncertainty / std::max(pulse.ir_perfusion_pct.value, 1e-9);
+  const auto height = [&](const std::optional<double>& share) {
+    return absent.value_or(share ? Reading::of(100 * *share, std::hypot(0.5, 200 * scatter))
+                                 : Reading::missing("the pulse has no dicrotic notch"));
+  };
+  const double beat_ms = 60e3 / std::max(pulse.pulse_rate_bpm.value, 1.0);
+  findings.add("crest_time_ms", absent.value_or(Reading::of(1e3 * pulse.form.crest_time_s,
+                                                            beat_ms * std::hypot(0.004, scatter))));
+  findings.add("notch_height_pct", height(pulse.form.notch_height));
+  findings.add("diastolic_height_pct", height(pulse.form.diastolic_height));
+}
+
+}  // namespace
+
+Catalogue pleth_measurements() {
+  return {{"ratio", {"", true}},
+          {"pulse_rate_bpm", {"bpm", true}},
+          {"red_perfusion_pct", {"%", true}},
+          {"ir_perfusion_pct", {"%", true}},
+          {"red_noise_pct", {"%"}},
+          {"ir_noise_pct", {"%"}},
+          {"red_snr_db", {"dB"}},
+          {"ir_snr_db", {"dB"}},
+          {"crest_time_ms", {"ms"}},
+          {"notch_height_pct", {"%"}},
+          {"diastolic_height_pct", {"%"}}};
+}
+
+std::optional<Reading> without_pulse(const PlethResult& result, const Conditions& conditions) {
+  if (finger_is_out(conditions)) return Reading::not_applicable("there is no finger");
+  if (result.pulse) return std::nullopt;
+  if (result.seconds == 0 ||
+      result.seconds > 3.5 * beat_s(conditions.settled_stimulus().value_or(Finger()))) {
+    return Reading::missing("the light shows no pulse");
+  }
+  return Reading{.state = Reading::State::unresolved,
+                 .note = "the light was not watched for enough beats",
+                 .wants_more = true};
+}
+
+Reading ratio_reading(const PlethResult& result, const Conditions& conditions) {
+  return of_pulse(result, conditions, &PulseResult::ratio,
+                  conditions.settled_stimulus().value_or(Finger()).ratio);
+}
+
+void report_pleth(const PlethResult& result, const Conditions& conditions, Findings& findings,
+                  double red_rounding_pct, double ir_rounding_pct) {
+  const Finger finger = conditions.settled_stimulus().value_or(Finger());
+  const auto red_expected = finger.ratio && finger.perfusion_pct
+                                ? std::optional(*finger.ratio * *finger.perfusion_pct)
+                                : std::nullopt;
+  const Reading red = of_pulse(result, conditions, &PulseResult::red_perfusion_pct, red_expected);
+  const Reading ir = of_pulse(result, conditions, &PulseResult::ir_perfusion_pct, finger.perfusion_pct);
+  const Reading red_noise = noise_reading(result.red_noise_pct, red_rounding_pct, conditions);
+  const Reading ir_noise = noise_reading(result.ir_noise_pct, ir_rounding_pct, conditions);
+  findings.add("ratio", ratio_reading(result, conditions));
+  findings.add("pulse_rate_bpm",
+               of_pulse(result, conditions, &PulseResult::pulse_rate_bpm, finger.pulse_rate_bpm));
+  findings.add("red_perfusion_pct", red);
+  findings.add("ir_perfusion_pct", ir);
+  findings.add("red_noise_pct", red_noise);
+  findings.add("ir_noise_pct", ir_noise);
+  findings.add("red_snr_db", snr_reading(red, red_noise));
+  findings.add("ir_snr_db", snr_reading(ir, ir_noise));
+  report_form(result, conditions, findings);
+}
+
+std::vector<RankedCause> diagnose_pleth(const StepRecord& step) {
+  const Symptoms is(step);
+  std::vector<RankedCause> causes;
+  const double ratio = is.value("ratio");
+  const double asked = is.expected("ratio");
+  if (is.broken("red_noise_pct") || is.broken("ir_noise_pct") || is.broken("red_snr_db") ||
+      is.broken("ir_snr_db")) {
+    causes.push_back(
+        {40,
+         {"noise",
+          fmt::format("The signal is noisy: {:.2g} % rms in red and {:.2g} % in infrared. Check the supply, "
+                      "the decoupling and the shielding of the photodiode.",
+                      is.value("red_noise_pct"), is.value("ir_noise_pct"))}});
+  }
+  if (is.broken("ratio") && std::abs(ratio * asked - 1) < 0.12 && std::abs(asked - 1) > 0.12) {
+    causes.push_back(
+        {29,
+         {"leds-swapped",
+          fmt::format("R is {:.2f}, the inverse of the {:.2f} that the stimulus asks. The red and "
+                      "infrared LEDs, or their probes, are swapped.",
+                      ratio, asked)}});
+  } else if (is.broken("ratio")) {
+    causes.push_back(
+        {60,
+         {"optics",
+          fmt::format("The light gives R = {:.3f} where the stimulus asks {:.3f}. Check the red LED's "
+                      "wavelength, and for light that leaks round the finger.",
+                      ratio, asked)}});
+  }
+  if (is.broken("pulse_rate_bpm")) {
+    causes.push_back(
+        {61,
+         {"pulse",
+          fmt::format("The light pulses at {:.1f} bpm where the stimulus asks {:g}. Check for interference, "
+                      "and that the stimulus is what it is said to be.",
+                      is.value("pulse_rate_bpm"), is.expected("pulse_rate_bpm"))}});
+  } else if (is.failed("pulse_rate_bpm") || (is.failed("ratio") && !is.broken("ratio"))) {
+    causes.push_back(
+        {61,
+         {"no-pulse",
+          "The light shows no pulse. Check that the finger is seated over the sensor, and the photodiode."}});
+  }
+  return causes;
+}
+
+}  // namespace oxirig

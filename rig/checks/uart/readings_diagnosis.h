@@ -1,0 +1,11 @@
+// Why a board's readings are wrong. These causes rank last, as nearly any other fault also spoils the
+// readings.
+#pragma once
+
+#include "rig/checks/check.h"
+
+namespace oxirig {
+
+std::vector<RankedCause> diagnose_readings(const StepRecord& step);
+
+}  // namespace oxirig
