@@ -36,6 +36,7 @@ class RunObserver {
 /// What a failed step saw, with all that is needed to judge it again.
 struct Evidence {
   const StepRecord& step;
+  const Limits& limits;
   const Conditions& conditions;
   CaptureSource& capture;  ///< indices as in the run, so the first block need not begin at 0
   const std::vector<TimedBytes>& port_bytes;  ///< on the capture's clock, where the UART came through a port
@@ -73,6 +74,9 @@ class Session {
 
 /// What happens between set-up and teardown.
 using Procedure = std::function<void(Session& session)>;
+
+/// Puts the text and hash of configuration files in a record.
+void add_files(Record& record, const std::vector<SourceFile>& sources);
 
 /// Throws InputError if the plan asks for what the bench cannot do. Touches no instrument.
 void check_plan_fits(const Job& job, const Bench& bench, const RunOptions& options);

@@ -1,0 +1,1 @@
+oxirig_folder(sequencer USES base settings signal frames config record instruments checks)

@@ -1,0 +1,156 @@
+// Set-up, teardown, and what is done to the board between steps.
+#include "rig/sequencer/live_session.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "rig/base/text.h"
+
+namespace oxirig {
+namespace {
+
+/// Long enough for a board's supply to drain, and for a port to hand over what it had.
+constexpr double kOffS = 0.3;
+constexpr size_t kLongestReply = 4096;
+
+}  // namespace
+
+LiveSession::LiveSession(const Job& job, Bench& bench, const RunOptions& options, Record& record)
+    : job_(job), bench_(bench), options_(options), record_(record), began_s_(bench.clock->now_s()) {}
+
+void LiveSession::check_abort() const {
+  if (options_.abort != nullptr) options_.abort->throw_if_requested();
+}
+
+void LiveSession::set_up() {
+  for (const auto& [role, instrument] : instruments_of(bench_)) {
+    check_abort();
+    record_.instruments.push_back(instrument->open());
+    record_.instruments.back().role = role;
+    opened_.push_back(instrument);
+  }
+  bench_.stimulus->go_dark();
+  if (!options_.firmware.empty() && bench_.flasher) {
+    if (bench_.power) bench_.power->on();
+    bench_.flasher->flash(options_.firmware);
+    if (bench_.power) bench_.power->off();
+    check_abort();
+  }
+  acquisition_.emplace(bench_, job_.board);
+  start_board();
+  const auto identify = job_.board.commands.find("identify");
+  if (bench_.serial && identify != job_.board.commands.end())
+    bench_.serial->write(identify->second.request({}));
+  in_progress_ = {.name = "procedure"};
+}
+
+void LiveSession::start_board() {
+  if (bench_.power) {
+    bench_.power->on();
+  } else if (bench_.reset) {
+    bench_.reset->pulse();
+  }
+  history_.board_started(acquisition_->now_s());
+  settings_.clear();
+  idle(job_.board.startup_s);
+  if (!bench_.serial || job_.board.uart->start_bytes.empty()) return;
+  acquisition_->wake_board();
+  idle(job_.board.startup_s + bench_.serial->latency_s());
+}
+
+void LiveSession::power_cycle() {
+  if (!bench_.power && !bench_.reset)
+    throw RigError("This station can neither switch nor reset the board. Add [power] or [reset].");
+  if (bench_.power) {
+    bench_.power->off();
+    idle(kOffS);
+  }
+  start_board();
+}
+
+void LiveSession::idle(double seconds) {
+  lead_in_.clear();
+  listener_.reset();
+  for (const double end_s = acquisition_->now_s() + seconds; acquisition_->until_s() < end_s;) {
+    if (seconds > 1) check_abort();
+    poll_unjudged();
+  }
+}
+
+Parcel LiveSession::poll_unjudged() {
+  Parcel parcel = acquisition_->poll();
+  const Conditions& wiring = acquisition_->wiring();
+  if (without_uart(job_.board, wiring)) return parcel;
+  const bool from_pin = wiring.uart == UartSource::pin;
+  if (!listener_) listener_.emplace(*job_.board.uart, from_pin ? wiring.capture->sample_rate_hz : 0);
+  if (from_pin) {
+    for (const LogicBlock& block : parcel.blocks)
+      listener_->feed_pin(block.traces[wiring.digital.at("tx")], block.end);
+  } else {
+    for (const TimedBytes& burst : parcel.bytes) listener_->feed_port(burst.time_s, burst.bytes);
+  }
+  if (!listener_->version().empty()) record_.firmware.version = listener_->version();
+  return parcel;
+}
+
+CommandValues LiveSession::command(const std::string& name, const CommandValues& values) {
+  const auto known = job_.board.commands.find(name);
+  if (known == job_.board.commands.end() || !bench_.serial) {
+    throw RigError(
+        fmt::format("Command '{}' needs a serial port, and its entry in the board file's [commands].", name));
+  }
+  const BoardCommand& command = known->second;
+  const std::string request = command.request(values);
+  idle(0);  // so that an old reply cannot be taken for this one
+  bench_.serial->write(request);
+  for (const auto& [parameter, value] : values) settings_[parameter] = value;
+  if (command.reply.empty()) return {};
+
+  std::string line;
+  bool heard = false;
+  const double end_s = bench_.clock->now_s() + command.timeout_s + bench_.serial->latency_s();
+  while (bench_.clock->now_s() < end_s) {
+    for (const TimedBytes& burst : poll_unjudged().bytes) {
+      heard = heard || !burst.bytes.empty();
+      for (const char byte : burst.bytes) {
+        if (line.size() > 2 * kLongestReply) line.erase(0, kLongestReply);
+        line += byte;
+        if (byte != '\n' && byte != '\r') continue;
+        if (auto reply = command.match_reply(std::exchange(line, {}))) return *reply;
+      }
+    }
+  }
+  bench_.serial->confirm();
+  if (!heard && acquisition_->wiring().uart == UartSource::pin && listener_ &&
+      listener_->counts().frames > 0) {
+    throw RigError(
+        "The analyzer sees frames on TX, but the serial port delivers nothing. Check the serial adapter and "
+        "its cable.");
+  }
+  throw BoardError(fmt::format("The board did not answer '{}' within {:g} s. Check its RX line and firmware.",
+                               printable(trim(request)), command.timeout_s));
+}
+
+std::vector<std::string> LiveSession::tear_down() {
+  std::vector<std::string> problems;
+  const auto attempt = [&](const Instrument* instrument, const std::function<void()>& action) {
+    try {
+      if (std::find(opened_.begin(), opened_.end(), instrument) != opened_.end()) action();
+    } catch (const std::exception& error) {
+      problems.emplace_back(error.what());
+    }
+  };
+  attempt(bench_.serial.get(), [&] {
+    if (!job_.board.uart->stop_bytes.empty()) bench_.serial->write(job_.board.uart->stop_bytes);
+  });
+  attempt(bench_.power.get(), [&] { bench_.power->off(); });
+  attempt(bench_.stimulus.get(), [&] { bench_.stimulus->go_dark(); });
+  attempt(bench_.analyzer.get(), [&] { bench_.analyzer->stop(); });
+  record_.board_seconds = elapsed_s();
+  in_progress_ = {.name = "teardown", .start_s = elapsed_s()};
+  return problems;
+}
+
+}  // namespace oxirig

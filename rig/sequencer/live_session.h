@@ -1,0 +1,62 @@
+// The Session that run_plan() hands to a procedure: set-up, steps, commands and teardown on one bench.
+#pragma once
+
+#include <deque>
+
+#include "rig/checks/uart_tap.h"
+#include "rig/sequencer/acquisition.h"
+#include "rig/sequencer/run.h"
+#include "rig/sequencer/stimulus_history.h"
+
+namespace oxirig {
+
+class StepWatch;
+
+class LiveSession : public Session {
+ public:
+  /// Everything given outlives it.
+  LiveSession(const Job& job, Bench& bench, const RunOptions& options, Record& record);
+
+  void set_up();
+  /// Makes the bench safe as far as it was set up. Tries every part, and returns what went wrong.
+  std::vector<std::string> tear_down();
+  /// Adds the step, or else the part of the run, that an exception has just cut short.
+  void record_interruption(Outcome outcome, const std::string& reason);
+  /// Lists the plan's steps that never began.
+  void record_unreached(const std::vector<Step>& steps, const std::string& reason);
+
+  const Job& job() const override { return job_; }
+  Bench& bench() override { return bench_; }
+  Record& record() override { return record_; }
+  StepRecord run_step(const Step& step) override;
+  bool run_steps(const std::vector<Step>& steps) override;
+  CommandValues command(const std::string& name, const CommandValues& values) override;
+  void power_cycle() override;
+
+ private:
+  StepRecord attempt_step(const Step& step, int attempt);
+  Conditions prepare(const Step& step);
+  void watch(StepWatch& watcher);
+  void start_board();
+  /// Polls without judging, until the capture has caught up with the present and `seconds` more.
+  void idle(double seconds);
+  Parcel poll_unjudged();
+  void check_abort() const;
+  double elapsed_s() const { return bench_.clock->now_s() - began_s_; }
+
+  const Job& job_;
+  Bench& bench_;
+  const RunOptions& options_;
+  Record& record_;
+  double began_s_;
+  std::vector<Instrument*> opened_;
+  std::optional<Acquisition> acquisition_;
+  std::optional<UartTap> listener_;  ///< hears the firmware's version between steps
+  StimulusHistory history_;
+  CommandValues settings_;
+  /// The end of the last step, which the next one is shown again so that nothing falls between the two.
+  std::deque<Parcel> lead_in_;
+  StepRecord in_progress_{.name = "set-up"};
+};
+
+}  // namespace oxirig

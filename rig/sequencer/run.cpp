@@ -1,0 +1,124 @@
+#include "rig/sequencer/run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rig/base/files.h"
+#include "rig/base/identity.h"
+#include "rig/base/text.h"
+#include "rig/checks/judge.h"
+#include "rig/sequencer/live_session.h"
+
+namespace oxirig {
+namespace {
+
+constexpr size_t kMaxFirmwareBytes = size_t{256} << 20;
+
+void check_step_fits(const Step& step, const Job& job, const Bench& bench) {
+  const auto refuse = [&](const std::string& problem) {
+    throw InputError(step.place, fmt::format("step '{}' cannot run on station '{}': {}.", step.name,
+                                             job.station.name, problem));
+  };
+  if (const auto reason = refusal(bench.stimulus->capabilities(), step.stimulus))
+    refuse(*reason + ". Change the step, or the stimulus");
+  if (!step.commands.empty() && !bench.serial)
+    refuse("it sends a command, and there is no serial port. Add [serial]");
+  if (step.power_cycle && !bench.power && !bench.reset)
+    refuse("it restarts the board. Add [power] or [reset]");
+}
+
+Record begin_record(const Job& job, const Bench& bench, const RunOptions& options) {
+  Record record = options.heading;
+  if (record.id.empty()) record.id = random_id();
+  if (record.started_utc.empty()) record.started_utc = utc_text();
+  record.simulated = bench.simulated;
+  record.plan = job.plan.name;
+  record.board = job.board.name;
+  record.station = job.station.name;
+  record.program_version = program_version();
+  if (!options.firmware.empty()) {
+    record.firmware = {options.firmware.string(), sha256(read_file(options.firmware, kMaxFirmwareBytes))};
+  }
+  add_files(record, job.plan.document.sources);
+  add_files(record, job.board.document.sources);
+  if (job.board.uart) add_files(record, job.board.uart->sources);
+  add_files(record, job.station.document.sources);
+  return record;
+}
+
+/// Runs `work`, and says what stopped it if anything did.
+std::optional<std::pair<Outcome, Cause>> interruption_of(const std::function<void()>& work) {
+  try {
+    work();
+    return std::nullopt;
+  } catch (const Aborted&) {
+    return {{Outcome::aborted, {"aborted", "The run was stopped before it ended."}}};
+  } catch (const BoardError& error) {
+    return {{Outcome::fail, {"firmware", error.what()}}};
+  } catch (const std::exception& error) {
+    return {{Outcome::error, {"rig", error.what()}}};
+  }
+}
+
+}  // namespace
+
+void add_files(Record& record, const std::vector<SourceFile>& sources) {
+  for (const SourceFile& source : sources)
+    record.files.push_back({source.kind, source.path, source.sha256, source.text});
+}
+
+void check_plan_fits(const Job& job, const Bench& bench, const RunOptions& options) {
+  const auto refuse = [&](const std::string& problem) {
+    throw InputError(job.station.document.root.place(), problem);
+  };
+  if (!bench.stimulus) refuse("this station has no stimulus to present the plan's steps. Add a [stimulus].");
+  const bool needs_pins =
+      std::any_of(job.board.pins.begin(), job.board.pins.end(), [](const Pin& pin) { return !pin.optional; });
+  if (needs_pins && !bench.analyzer)
+    refuse(fmt::format("board '{}' has pins that must be watched. Add an [analyzer].", job.board.name));
+  if (!bench.analyzer && !bench.serial)
+    refuse(fmt::format("nothing on this station can watch board '{}'. Add a [serial] port.", job.board.name));
+  if (!options.firmware.empty() && !bench.flasher && !bench.runs_firmware) {
+    refuse(
+        "this station cannot load firmware. Add a [flash] command, or use a station that emulates the "
+        "board.");
+  }
+  for (const Step& step : job.plan.steps) check_step_fits(step, job, bench);
+}
+
+Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const Procedure& procedure) {
+  check_plan_fits(job, bench, options);
+  Record record = begin_record(job, bench, options);
+  LiveSession session(job, bench, options, record);
+  auto interruption = interruption_of([&] {
+    session.set_up();
+    procedure ? procedure(session) : static_cast<void>(session.run_steps(job.plan.steps));
+  });
+  if (interruption) {
+    session.record_interruption(interruption->first, interruption->second.sentence);
+    session.record_unreached(job.plan.steps, "the run was cut short");
+  }
+  const std::vector<std::string> problems = session.tear_down();
+  if (!problems.empty() && (!interruption || interruption->first == Outcome::fail)) {
+    interruption = {Outcome::error, {"rig", problems.front()}};
+    session.record_interruption(Outcome::error, join(problems, " "));
+  }
+  for (const std::string& problem : problems)
+    record.warnings.push_back("Teardown was incomplete: " + problem);
+
+  conclude(record);
+  // After a fault of the rig, or an abort, nothing that was measured is held against the board.
+  if (!interruption || interruption->first == Outcome::fail) {
+    for (Cause& cause : diagnose(job.checks, record.steps)) record.diagnosis.push_back(std::move(cause));
+  }
+  if (interruption) record.diagnosis.insert(record.diagnosis.begin(), interruption->second);
+  if (record.outcome == Outcome::error && record.diagnosis.empty()) {
+    record.diagnosis.push_back(
+        {"rig", "Every check was skipped, so nothing is known about the board. Check the station's wiring."});
+  }
+  record.finished_utc = utc_text();
+  return record;
+}
+
+}  // namespace oxirig

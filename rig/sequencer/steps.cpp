@@ -1,0 +1,119 @@
+// LiveSession's steps: presenting the stimulus, watching, retrying, and recording what became of each.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rig/sequencer/live_session.h"
+#include "rig/sequencer/step_watch.h"
+
+namespace oxirig {
+namespace {
+
+/// A stimulus that takes longer than this to change has been in someone's hands, and what was captured
+/// meanwhile is dropped.
+constexpr double kSeamlessS = 1;
+/// Enough to hold a few slots and frames, beyond what a port delays them by.
+constexpr double kLeadInS = 0.03;
+
+}  // namespace
+
+bool LiveSession::run_steps(const std::vector<Step>& steps) {
+  bool all_passed = true;
+  for (const Step& step : steps) {
+    if (run_step(step).outcome <= Outcome::pass) continue;
+    all_passed = false;
+    if (!options_.stop_at_first_failure.value_or(job_.plan.stop_at_first_failure)) continue;
+    record_unreached(steps, fmt::format("step '{}' did not pass", step.name));
+    break;
+  }
+  return all_passed;
+}
+
+StepRecord LiveSession::run_step(const Step& step) {
+  for (int attempt = 1;; ++attempt) {
+    StepRecord result = attempt_step(step, attempt);
+    result.retried = result.outcome > Outcome::pass && attempt <= step.retries;
+    record_.steps.push_back(result);
+    in_progress_ = {.name = "procedure", .start_s = elapsed_s()};
+    if (options_.observer != nullptr) options_.observer->step_finished(result);
+    if (!result.retried) return result;
+  }
+}
+
+StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
+  const double start_s = elapsed_s();
+  in_progress_ = {.name = step.name, .attempt = attempt, .start_s = start_s};
+  check_abort();
+  if (options_.observer != nullptr) options_.observer->step_started(step, attempt);
+  StepWatch watcher(job_, step, prepare(step), bench_, options_);
+  try {
+    watch(watcher);
+  } catch (...) {
+    in_progress_.measurements = watcher.unfinished().measurements;
+    in_progress_.series = watcher.unfinished().series;
+    in_progress_.stimulus = watcher.unfinished().stimulus;
+    throw;
+  }
+  if (!watcher.version().empty()) record_.firmware.version = watcher.version();
+  const double seconds = elapsed_s() - start_s;
+  StepRecord result = watcher.finish(attempt, record_.warnings);
+  result.start_s = start_s;
+  result.seconds = seconds;
+  if (result.outcome > Outcome::pass) lead_in_.clear();
+  return result;
+}
+
+Conditions LiveSession::prepare(const Step& step) {
+  const double asked_s = bench_.clock->now_s();
+  const Finger presented = bench_.stimulus->present(step.stimulus);
+  const double lit_s = acquisition_->now_s() + bench_.stimulus->capabilities().settle_s;
+  history_.presented(presented, lit_s);
+  if (bench_.clock->now_s() - asked_s > kSeamlessS) {
+    acquisition_->wake_board();
+    idle(0);
+  }
+  if (step.power_cycle) power_cycle();
+  for (const CommandCall& call : step.commands) command(call.name, call.values);
+  if (!step.commands.empty()) {
+    history_.board_disturbed(acquisition_->now_s());
+    idle(0);
+  }
+
+  Conditions conditions = acquisition_->wiring();
+  history_.describe(conditions);
+  conditions.settings = settings_;
+  conditions.start_s = lead_in_.empty() ? acquisition_->until_s() : lead_in_.front().begin_s;
+  conditions.steady_s = std::max(lit_s, acquisition_->now_s()) + step.settle_s;
+  return conditions;
+}
+
+void LiveSession::watch(StepWatch& watcher) {
+  const double lead_in_s = kLeadInS + acquisition_->wiring().uart_latency_s;
+  for (const Parcel& parcel : lead_in_) watcher.feed(parcel);
+  while (!watcher.is_over()) {
+    check_abort();
+    watcher.feed(lead_in_.emplace_back(acquisition_->poll()));
+    while (lead_in_.size() > 1 && acquisition_->until_s() - lead_in_[1].begin_s >= lead_in_s)
+      lead_in_.pop_front();
+  }
+  // What the board did counts only if every instrument is still there to vouch for it.
+  for (Instrument* instrument : opened_) instrument->confirm();
+}
+
+void LiveSession::record_interruption(Outcome outcome, const std::string& reason) {
+  StepRecord& step = record_.steps.emplace_back(in_progress_);
+  step.outcome = outcome;
+  step.note = reason;
+  step.seconds = elapsed_s() - step.start_s;
+  if (options_.observer != nullptr) options_.observer->step_finished(step);
+}
+
+void LiveSession::record_unreached(const std::vector<Step>& steps, const std::string& reason) {
+  for (const Step& step : steps) {
+    const auto same = [&](const StepRecord& begun) { return begun.name == step.name; };
+    if (std::any_of(record_.steps.rbegin(), record_.steps.rend(), same)) continue;
+    record_.steps.push_back({.name = step.name, .start_s = elapsed_s(), .note = "not run, as " + reason});
+  }
+}
+
+}  // namespace oxirig
