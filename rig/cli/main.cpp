@@ -1,3 +1,3 @@
 #include "rig/cli/program.h"
 
-int main(int argc, char** argv) { return oxirig::run_program(oxirig::Toolkit(), argc, argv); }
+int main(int argc, char** argv) { return oxirig::run_program(oxirig::standard_toolkit(), argc, argv); }

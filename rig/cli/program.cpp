@@ -3,12 +3,17 @@
 #include "rig/cli/captures/commands.h"
 #include "rig/cli/fit/fit_command.h"
 #include "rig/cli/frames/frames_command.h"
+#include "rig/cli/judging/commands.h"
 #include "rig/cli/results/results_commands.h"
 
 namespace oxirig {
 
-std::vector<Command> standard_commands([[maybe_unused]] const Toolkit& toolkit) {
+std::vector<Command> standard_commands(const Toolkit& toolkit) {
   std::vector<Command> commands;
+  commands.push_back(run_command(toolkit));
+  commands.push_back(analyze_command(toolkit));
+  commands.push_back(coverage_command(toolkit));
+  commands.push_back(ppg_command());
   commands.push_back(inspect_command());
   commands.push_back(decode_command());
   commands.push_back(fit_command());

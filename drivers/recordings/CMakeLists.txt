@@ -1,0 +1,1 @@
+oxirig_folder(recordings USES base settings config tables pleth)

@@ -1,0 +1,39 @@
+// A logged red and infrared waveform, from any table: finding its columns and rate, and its usable parts.
+#pragma once
+
+#include <filesystem>
+
+#include "rig/config/finger.h"
+#include "rig/signal/pleth/finger_log.h"
+
+namespace oxirig {
+
+/// What the user says about a file. Columns are names, or numbers from 1; empty ones are found from the
+/// header.
+struct PpgOptions {
+  std::string red;
+  std::string ir;
+  std::string time;
+  std::optional<double> rate_hz;
+  std::string option_prefix = "--";  ///< how messages spell these options
+};
+
+struct PpgFile {
+  std::string red_column;
+  std::string ir_column;
+  double rate_hz = 0;
+  Stretch log;  ///< a sample for each row
+  std::vector<RowSpan> used;
+  PulseResult pulse;
+  PlethResult pleth;
+  std::vector<std::string> warnings;
+};
+
+/// Throws InputError, also for a file that holds no pulse.
+PpgFile read_ppg_file(const std::filesystem::path& path, const PpgOptions& options);
+
+/// Reads a plan's `recording`: a path, or { file, red, ir, time, rate }. The usable parts are joined at the
+/// feet of beats, and slow drift is taken out, so that it plays in a loop at the station's level.
+std::shared_ptr<const Recording> load_recording(const Setting& setting);
+
+}  // namespace oxirig

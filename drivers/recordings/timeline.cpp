@@ -1,0 +1,167 @@
+#include "drivers/recordings/timeline.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "rig/base/text.h"
+#include "rig/signal/pleth/filters.h"
+
+namespace oxirig {
+namespace {
+
+constexpr double kLeastRateHz = 10;
+constexpr double kMostRateHz = 10'000;
+constexpr double kRateAgreement = 0.03;
+
+/// The steps from row to row, in the column's own unit.
+struct Steps {
+  std::vector<double> each;  ///< each[row] leads to that row; NaN where it is not known
+  double usual = 0;          ///< their mean, without dropouts
+  double longest_usual = 0;
+  bool regular = false;  ///< stamped by the sampler, and not by a host that gets them in bursts
+};
+
+std::optional<Steps> steps_of(const std::vector<double>& stamps) {
+  Steps steps{.each = std::vector<double>(stamps.size(), NAN)};
+  std::vector<double> forward;
+  size_t still = 0;
+  for (size_t row = 1; row < stamps.size(); ++row) {
+    steps.each[row] = stamps[row] - stamps[row - 1];
+    if (steps.each[row] > 0) forward.push_back(steps.each[row]);
+    still += steps.each[row] == 0 ? 1 : 0;
+  }
+  if (forward.size() < 3 ||
+      static_cast<double>(forward.size() + still) < 0.95 * static_cast<double>(stamps.size() - 1))
+    return std::nullopt;
+  const double median = quantile(forward, 0.5);
+  steps.regular = still < forward.size() / 20 + 1 && quantile(forward, 0.05) > 0.6 * median &&
+                  quantile(forward, 0.9) < 1.6 * median;
+  steps.longest_usual = steps.regular ? 1.6 * median : 3 * quantile(forward, 0.99);
+  std::erase_if(forward, [&](double step) { return step > steps.longest_usual; });
+  for (const double step : forward) steps.usual += step / static_cast<double>(forward.size() + still);
+  return steps;
+}
+
+std::optional<size_t> time_column(const Table& table, const PpgOptions& options,
+                                  const std::vector<size_t>& signals) {
+  if (!options.time.empty()) return table.chosen(options.time);
+  for (const char* name :
+       {"time", "timestamp", "t", "ts", "millis", "micros", "ms", "us", "seconds", "sec", "elapsed"}) {
+    for (size_t column = 0; column < table.columns().size(); ++column) {
+      std::string heading = lower(table.columns()[column].name);
+      const bool named =
+          heading == name || (std::string_view(name).size() > 3 && heading.find(name) != std::string::npos);
+      if (named && table.columns()[column].numeric && steps_of(table.numbers(column))) return column;
+    }
+  }
+  for (size_t column = 0; column < table.columns().size() && !table.has_header(); ++column) {
+    if (std::find(signals.begin(), signals.end(), column) != signals.end() ||
+        !table.columns()[column].numeric)
+      continue;
+    // A column that counts in ones numbers the rows, and says nothing of time.
+    if (const auto steps = steps_of(table.numbers(column));
+        steps && steps->regular && std::abs(steps->usual - 1) > 1e-6)
+      return column;
+  }
+  return std::nullopt;
+}
+
+/// Where the header gives no unit, the one that makes it a rate at which pulses are logged.
+std::optional<double> seconds_per_unit(const TableColumn& column, double usual_step,
+                                       std::optional<double> stated_hz) {
+  if (const auto seconds = convert({1, column.unit}, "s")) return seconds;
+  const std::string name = lower(column.name);
+  if (name.find("milli") != std::string::npos || name == "ms") return 1e-3;
+  if (name.find("micro") != std::string::npos || name == "us") return 1e-6;
+  if (usual_step == 1 && !stated_hz) return std::nullopt;
+  for (const double unit_s : {1.0, 1e-3, 1e-6, 1e-9}) {
+    const double rate_hz = 1 / (usual_step * unit_s);
+    if (rate_hz >= 0.99 * kLeastRateHz && rate_hz < 0.99 * kMostRateHz)
+      return usual_step == 1 ? 1 / *stated_hz : unit_s;
+  }
+  return std::nullopt;
+}
+
+/// From a line such as "# Sample rate: 100 Hz".
+std::optional<double> rate_in_preamble(const Table& table) {
+  for (const SkippedLine& line : table.skipped()) {
+    const std::string text = lower(line.text);
+    for (const std::string_view word : {"sampl", "fs"}) {
+      const size_t digits = text.find_first_of("0123456789", text.find(word));
+      if (line.line > table.line(0) || digits == std::string::npos) continue;
+      const size_t end = std::min(text.find_first_not_of("0123456789.", digits), text.size());
+      const bool is_rate = trim(std::string_view(text).substr(end)).starts_with("hz") ||
+                           text.rfind("hz", digits) != std::string::npos;
+      if (is_rate) return parse_number(text.substr(digits, end - digits));
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<double> times_from(const Table& table, const Steps& steps, double rate_hz,
+                               std::vector<std::string>& warnings) {
+  std::vector<double> time_s(steps.each.size());
+  size_t dropouts = 0;
+  std::string first;
+  for (size_t row = 1; row < time_s.size(); ++row) {
+    const double step = steps.each[row];
+    double samples = 1;
+    if (step > steps.longest_usual) samples = std::min(std::round(step / steps.usual), 1e6);
+    if (step < -steps.longest_usual) samples = rate_hz;  // the logger's clock restarted
+    time_s[row] = time_s[row - 1] + samples / rate_hz;
+    if (samples / rate_hz < 0.1 || samples < 2 || dropouts++ > 0) continue;
+    first = step > 0 ? fmt::format("{:.0f} ms before line {}", 1e3 * samples / rate_hz, table.line(row))
+                     : fmt::format("at line {}", table.line(row));
+  }
+  if (dropouts > 0)
+    warnings.push_back(
+        fmt::format("Skipped {} dropout(s) in the time stamps, the first {}.", dropouts, first));
+  return time_s;
+}
+
+}  // namespace
+
+Timeline read_timeline(const Table& table, const PpgOptions& options, const std::vector<size_t>& signals,
+                       std::vector<std::string>& warnings) {
+  const auto column = time_column(table, options, signals);
+  const auto steps = column ? steps_of(table.numbers(*column)) : std::nullopt;
+  if (column && !steps)
+    throw InputError({table.file()},
+                     fmt::format("{} does not rise, so it cannot be the time. Name another column.",
+                                 table.describe(*column)));
+  const auto unit_s =
+      steps ? seconds_per_unit(table.columns()[*column], steps->usual, options.rate_hz) : std::nullopt;
+  const auto stamped_hz = unit_s ? std::optional(1 / (steps->usual * *unit_s)) : std::nullopt;
+  const auto stated_hz = options.rate_hz ? options.rate_hz : rate_in_preamble(table);
+  if (!stated_hz && !stamped_hz) {
+    throw InputError({table.file()}, fmt::format("nothing in it says how fast it was sampled. Give {}rate.",
+                                                 options.option_prefix));
+  }
+  Timeline timeline{.rate_hz = options.rate_hz || !stamped_hz ? *stated_hz : *stamped_hz};
+  if (timeline.rate_hz < 0.99 * kLeastRateHz || timeline.rate_hz > kMostRateHz) {
+    throw InputError(
+        {table.file()},
+        fmt::format(
+            "its rate comes to {:.4g} Hz, and a pulse needs {:g} to {:g} Hz. Check the unit of its time "
+            "column, or give {}rate.",
+            timeline.rate_hz, kLeastRateHz, kMostRateHz, options.option_prefix));
+  }
+  if (stated_hz && stamped_hz && std::abs(*stated_hz / *stamped_hz - 1) > kRateAgreement) {
+    warnings.push_back(
+        fmt::format("The stated rate of {:g} Hz contradicts the timestamps in {}, which give {:.4g} Hz. The "
+                    "pulse rate is "
+                    "worked out from {:.4g} Hz.",
+                    *stated_hz, table.describe(*column), *stamped_hz, timeline.rate_hz));
+  } else if (!stated_hz && !table.has_header()) {
+    warnings.push_back(
+        fmt::format("Took {} for the time, which gives {:.4g} Hz. Give {}rate if that is wrong.",
+                    table.describe(*column), timeline.rate_hz, options.option_prefix));
+  }
+  const Steps even{.each = std::vector<double>(table.rows(), 1), .usual = 1, .longest_usual = 1};
+  timeline.time_s = times_from(table, steps ? *steps : even, timeline.rate_hz, warnings);
+  return timeline;
+}
+
+}  // namespace oxirig

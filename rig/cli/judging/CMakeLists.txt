@@ -1,0 +1,15 @@
+find_package(nlohmann_json REQUIRED)
+oxirig_folder(judging_commands
+  USES
+    capture_commands
+    console
+    files
+    record_json
+    run_folder
+    shell
+    toolkit
+  LINKS nlohmann_json::nlohmann_json
+)
+if(TARGET judging_commands_test)
+  add_dependencies(judging_commands_test oxirig)
+endif()

@@ -1,0 +1,76 @@
+#include <fmt/core.h>
+
+#include "rig/cli/judging/commands.h"
+#include "rig/cli/judging/terminal.h"
+#include "rig/cli/judging/test_board.h"
+
+namespace oxirig {
+namespace {
+
+Record heading_from(const Arguments& arguments, const BenchRequest& request) {
+  if (arguments.has("--seed") && !request.station.bench) {
+    throw InputError(
+        fmt::format("--seed needs a virtual station, and '{}' is not one.", request.station.name));
+  }
+  return {.serial = arguments.text("--serial"),
+          .lot = arguments.text("--lot"),
+          .operator_name = arguments.text("--operator"),
+          .seed = request.station.bench ? std::optional(request.seed) : std::nullopt,
+          .fault = request.fault};
+}
+
+int run_board(const Toolkit& toolkit, const Arguments& arguments) {
+  const AbortFlag& abort = abort_on_signals();
+  const std::unique_ptr<Job> job =
+      load_job(toolkit, arguments.text("PLAN"), arguments.text("--station"), arguments.text("--board"));
+  TerminalOperator person(abort);
+  const BenchRequest request{.station = job->station,
+                             .board = job->board,
+                             .person = &person,
+                             .abort = &abort,
+                             .seed = arguments.integer("--seed", 0, UINT64_MAX).value_or(1),
+                             .fault = arguments.text("--fault"),
+                             .firmware = arguments.text("--firmware")};
+  TerminalProgress progress(job->plan.steps.size());
+  RunOptions options{.heading = heading_from(arguments, request),
+                     .firmware = request.firmware,
+                     .abort = &abort,
+                     .observer = &progress};
+  if (arguments.has("--on-failure"))
+    options.stop_at_first_failure = arguments.choice("--on-failure", {"stop", "continue"}) == "stop";
+  Bench bench = assemble_bench(toolkit.drivers, request);
+  const TestedBoard tested = test_board(*job, bench, options, arguments.text("--out", kDefaultResultsFolder));
+  return show_result(tested.record, tested.folder, arguments);
+}
+
+}  // namespace
+
+Command run_command(const Toolkit& toolkit) {
+  return {
+      .name = "run",
+      .summary = "Test a board with a plan on a station",
+      .details =
+          "PLAN, the station and the board are each a path or the name of a shipped file.\n"
+          "Exit codes: 0 pass, 1 the board fails, 2 unusable input, 3 the rig is at fault, 130 aborted.\n\n"
+          "Examples:\n"
+          "  oxirig run light-to-time/production --station virtual\n"
+          "  oxirig run light-to-time/production --station virtual --fault clock-fast\n"
+          "  oxirig run my-plan.toml --station line-1.toml --serial A17",
+      .options = {{"PLAN", "", "What to do, and what passes", true},
+                  {"--station", "S", "What is plugged in where; 'virtual' simulates it all", true},
+                  {"--serial", "SN", "The board's serial number"},
+                  {"--lot", "LOT", "The lot that the board belongs to"},
+                  {"--operator", "NAME", "Who runs the test"},
+                  {"--out", "DIR", "Where each run gets a folder of reports (default: oxirig-results)"},
+                  {"--board", "B", "The board's variant, in place of the station's or the plan's"},
+                  {"--firmware", "FILE", "An image to flash, or to run in an emulated board"},
+                  {"--on-failure", "stop|continue",
+                   "What follows a step that fails (default: as the plan says)"},
+                  {"--fault", "NAME",
+                   "Virtual stations: a fault to build in; 'oxirig coverage PLAN --list' names them"},
+                  {"--seed", "N", "Virtual stations: which board, and which noise (default: 1)"},
+                  {"--verbose", "", "List every measurement"}},
+      .run = [&toolkit](const Arguments& arguments) { return run_board(toolkit, arguments); }};
+}
+
+}  // namespace oxirig

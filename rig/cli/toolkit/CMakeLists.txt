@@ -1,0 +1,9 @@
+oxirig_folder(toolkit
+  USES
+    light_to_time_checks
+    light_to_time_model
+    recordings
+    sequencer
+    uart_checks
+    virtual
+)

@@ -1,0 +1,21 @@
+#include "rig/cli/toolkit/toolkit.h"
+
+#include "fixtures/virtual/light_to_time/model.h"
+#include "fixtures/virtual/virtual_bench.h"
+#include "rig/checks/light_to_time/light_to_time.h"
+#include "rig/checks/uart/uart_checks.h"
+
+namespace oxirig {
+
+Toolkit standard_toolkit() {
+  Toolkit toolkit;
+  toolkit.checks["light-to-time"] = light_to_time_check;
+  add_uart_checks(toolkit.checks);
+
+  (*toolkit.families)["light-to-time"] = light_to_time_family();
+
+  add_virtual_bench(toolkit.drivers, toolkit.families);
+  return toolkit;
+}
+
+}  // namespace oxirig
