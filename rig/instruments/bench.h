@@ -22,7 +22,8 @@ struct Bench {
   std::shared_ptr<Flasher> flasher;
   std::map<std::string, std::string> channels;  ///< pin role to analyzer channel, for the pins that are wired
   bool simulated = false;
-  bool runs_firmware = false;  ///< it emulates the board with BenchRequest::firmware, and needs no flasher
+  /// What the bench runs in an emulator, in place of flashing it: BenchRequest::firmware, or its own.
+  std::optional<FirmwareRecord> firmware;
 };
 
 /// What a driver may need to know, beyond its own table. What it refers to outlives the bench.

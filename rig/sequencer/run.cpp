@@ -37,7 +37,9 @@ Record begin_record(const Job& job, const Bench& bench, const RunOptions& option
   record.board = job.board.name;
   record.station = job.station.name;
   record.program_version = program_version();
-  if (!options.firmware.empty()) {
+  if (bench.firmware) {
+    record.firmware = *bench.firmware;
+  } else if (!options.firmware.empty()) {
     record.firmware = {options.firmware.string(), sha256(read_file(options.firmware, kMaxFirmwareBytes))};
   }
   add_files(record, job.plan.document.sources);
@@ -79,7 +81,7 @@ void check_plan_fits(const Job& job, const Bench& bench, const RunOptions& optio
     refuse(fmt::format("board '{}' has pins that must be watched. Add an [analyzer].", job.board.name));
   if (!bench.analyzer && !bench.serial)
     refuse(fmt::format("nothing on this station can watch board '{}'. Add a [serial] port.", job.board.name));
-  if (!options.firmware.empty() && !bench.flasher && !bench.runs_firmware) {
+  if (!options.firmware.empty() && !bench.flasher && !bench.firmware) {
     refuse(
         "this station cannot load firmware. Add a [flash] command, or use a station that emulates the "
         "board.");

@@ -36,7 +36,8 @@ void StepWatch::feed(const Parcel& parcel) {
 void StepWatch::judge_now() {
   judged_s_ = analysis_.until_s();
   Findings findings = analysis_.findings();
-  if (!findings.rig_doubts.empty()) throw RigError(join(findings.rig_doubts, " "));
+  // An emulated board has no probe to come loose, so there any contradiction is the firmware's doing.
+  if (!findings.rig_doubts.empty() && !bench_.firmware) throw RigError(join(findings.rig_doubts, " "));
   if (!current_ || step_.limits.contains(kSupplyCurrent)) {
     const auto amperes = bench_.power ? bench_.power->current_a() : std::nullopt;
     current_ = amperes ? Reading::of(1e3 * *amperes)
