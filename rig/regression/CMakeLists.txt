@@ -1,0 +1,2 @@
+find_package(nlohmann_json REQUIRED)
+oxirig_folder(regression USES base config record LINKS nlohmann_json::nlohmann_json)
