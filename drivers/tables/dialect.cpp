@@ -220,7 +220,8 @@ TableDialect detect_dialect(const std::vector<std::string_view>& sample) {
   }
   auto [labels, labelled] = common_labels(sample);
   if (labelled * 2 > most && (labelled > 1 || sample.size() == 1)) return {' ', std::move(labels)};
-  if (most == 0) return {';'};  // a single column, whose numbers may have decimal commas
+  // A single column of numbers, which may have decimal commas.
+  if (most == 0) return {!sample.empty() && sample.back().ends_with(',') ? ',' : ';'};
   // Commas and spaces also turn up inside cells, so the other separators come first.
   const double rival = std::max(scores[','].numbers, scores[' '].numbers);
   for (const char separator : {'\t', ';', '|'}) {

@@ -154,8 +154,9 @@ size_t Table::require(const std::vector<std::string>& names, std::string_view ch
                       std::string_view option) const {
   if (!choice.empty()) return chosen(choice);
   if (const auto found = find(names)) return *found;
+  const auto usual = std::find(names.begin(), names.end(), heading_key(option));
   throw InputError({file_}, fmt::format("no column is called '{}' or the like. Choose one with {}. {}",
-                                        names.at(0), option, list_columns()));
+                                        usual != names.end() ? *usual : names.at(0), option, list_columns()));
 }
 
 std::string Table::list_columns() const {

@@ -26,6 +26,7 @@ p,ul{margin:8px 0} h2+p{break-after:avoid} li{margin:3px 0} a{color:#1558a6}
 dl{display:grid;grid-template-columns:max-content 1fr max-content 1fr;gap:3px 16px;margin:10px 0}
 dt{color:#646d7c} dd{margin:0;overflow-wrap:anywhere}
 table{border-collapse:collapse;width:100%;margin:8px 0;font-size:13px;font-variant-numeric:tabular-nums}
+table.narrow{width:auto;min-width:49%}
 th{text-align:left;color:#646d7c;font-weight:600;border-bottom:1px solid #c9cfd9}
 th,td{padding:2px 14px 2px 0;vertical-align:top} td{border-bottom:1px solid #e9ecf1}
 td:last-child{overflow-wrap:anywhere} td.bad,td.warning{font-weight:600}
@@ -128,7 +129,9 @@ void Page::table(const std::vector<std::string>& headers, const std::vector<Page
   const auto right = [&](size_t column) {
     return column < headers.size() && headers[column].starts_with('>');
   };
-  text_ += "<table><thead><tr>";
+  // A few columns of numbers are hard to follow across a whole page.
+  const bool narrow = headers.size() <= 4 && right(headers.size() - 1);
+  text_ += narrow ? "<table class=\"narrow\"><thead><tr>" : "<table><thead><tr>";
   for (size_t i = 0; i < headers.size(); ++i) {
     text_ += fmt::format("<th{}>{}</th>", class_attribute(Tone::plain, right(i)),
                          escape_markup(headers[i].substr(right(i) ? 1 : 0)));

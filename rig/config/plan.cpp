@@ -19,15 +19,16 @@ constexpr double kMaxStepS = 86'400;
 constexpr double kUsualPatienceS = 12;
 
 const Setting& check_plan_keys(const Setting& root) {
-  return root.only(
-      {"name", "description", "board", "on_failure", "serial_pattern", "limits", "defaults", "step"});
+  return root.only({"name", "description", "board", "on_failure", "serial_pattern", "limits", "defaults",
+                    "step", "calibration"});
 }
 
 std::vector<std::string> default_keys() { return {"stimulus", "settle", "duration", "timeout", "retries"}; }
 
 std::vector<std::string> step_keys() {
   std::vector<std::string> keys = default_keys();
-  keys.insert(keys.end(), {"name", "description", "sweep", "command", "power_cycle", "limits"});
+  keys.insert(keys.end(),
+              {"name", "description", "sweep", "command", "power_cycle", "limits", "calibration"});
   return keys;
 }
 

@@ -10,7 +10,7 @@ namespace oxirig {
 Station parse_station(const Document& document) {
   const Setting& root =
       document.root.only({"name", "description", "board", "simulated", "bench", "analyzer", "serial",
-                          "stimulus", "power", "reset", "flash", "channels", "slot", "line"});
+                          "stimulus", "power", "reset", "flash", "channels", "slot", "line", "phantom"});
   const auto instrument = [&](const char* role) -> std::optional<Setting> {
     const auto entry = root.find(role);
     // `power = false` takes away an instrument of the station that this one extends.

@@ -1,0 +1,1 @@
+oxirig_folder(calibration_procedure USES sequencer calibration_json)
