@@ -38,13 +38,21 @@ OpenRun::OpenRun(Sql& database, Record heading) : database_(database) {
   });
 }
 
+OpenRun::~OpenRun() {
+  try {
+    if (lock_) database_.run("UPDATE runs SET running = 0 WHERE seq = ?", {seq_});
+  } catch (const std::exception&) {
+    // Readers go by the lock, and the next run clears the mark.
+  }
+}
+
 bool OpenRun::finish(Record& record, const std::string& folder) {
   try {
     const std::string json = record_to_json(record);
     database_.transaction([&] {
       // SQLite goes on writing to a file that has been deleted, where nobody would find the run.
       if (!std::filesystem::exists(database_.file()) ||
-          !database_.integer("UPDATE runs SET running = 0 WHERE seq = ? AND running = 1 RETURNING seq",
+          !database_.integer("SELECT 1 FROM runs WHERE seq = ? AND running = 1",
                              {seq_})) {
         throw RigError(
             fmt::format("{}: the database was changed or removed during the run.", database_.name()));
@@ -53,10 +61,8 @@ bool OpenRun::finish(Record& record, const std::string& folder) {
     });
   } catch (const std::exception& error) {
     mark_unrecorded(record, error.what());
-    lock_.reset();
     return false;
   }
-  lock_.reset();
   return true;
 }
 

@@ -10,13 +10,16 @@ namespace oxirig {
 /// Opens or makes a station's own database. Throws InputError for a PostgreSQL URL.
 std::unique_ptr<Sql> open_station_database(const std::filesystem::path& file);
 
-/// A run in progress. Queries do not show it until it is finished, or this object or its program is gone.
+/// A run in progress. Queries do not show it until this object or its program is gone.
 class OpenRun {
  public:
   /// `heading` has the id, and whatever else is known. Throws RigError; the board must then not be tested.
   OpenRun(Sql& database, Record heading);
+  OpenRun(const OpenRun&) = delete;
+  OpenRun& operator=(const OpenRun&) = delete;
+  ~OpenRun();
 
-  /// Stores the verdict durably. Where that fails it returns false, and `record` becomes an error that says
+  /// Stores the verdict durably, in place of any before. Where that fails it returns false, and `record` becomes an error that says
   /// why.
   bool finish(Record& record, const std::string& folder = "");
   /// Removes a run that was refused before any instrument moved.

@@ -60,14 +60,15 @@ TEST_F(Store, KeepsNothingOfAWithdrawnRun) {
 TEST_F(Store, AFullDiskTurnsAPassIntoAnErrorAndStopsTheNextRun) {
   const auto database = open_station_database(file_);
   Record record = sample_run("A1", Outcome::pass);
-  OpenRun run(*database, record);
+  auto run = std::make_unique<OpenRun>(*database, record);
 
   rlimit before{};
   getrlimit(RLIMIT_FSIZE, &before);
   const rlimit full{std::filesystem::file_size(file_ + "-wal"), before.rlim_max};
   const auto handler = std::signal(SIGXFSZ, SIG_IGN);
   setrlimit(RLIMIT_FSIZE, &full);
-  const bool stored = run.finish(record);
+  const bool stored = run->finish(record);
+  run.reset();
   EXPECT_THROW(OpenRun(*database, sample_run("A2", Outcome::pass)), RigError);
   setrlimit(RLIMIT_FSIZE, &before);
   std::signal(SIGXFSZ, handler);

@@ -1,6 +1,8 @@
 #include "reports/database/schema.h"
 
 #include <fmt/core.h>
+#include <pwd.h>
+#include <unistd.h>
 
 #include <array>
 #include <cstdlib>
@@ -85,6 +87,8 @@ void check_version(Sql& sql) {
 std::filesystem::path default_database() {
   const char* data = std::getenv("XDG_DATA_HOME");
   const char* home = std::getenv("HOME");
+  const passwd* user = home == nullptr ? getpwuid(geteuid()) : nullptr;
+  if (user != nullptr) home = user->pw_dir;
   if (data != nullptr && data[0] == '/') return std::filesystem::path(data) / "oxirig" / "results.db";
   if (home != nullptr && home[0] != '\0')
     return std::filesystem::path(home) / ".local/share/oxirig/results.db";

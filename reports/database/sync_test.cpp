@@ -80,14 +80,15 @@ TEST_F(Sync, AServerThatStopsInMidSyncLosesAndDoublesNothing) {
 
 TEST_F(Sync, WaitsForARunInProgressAndPassesOverADamagedOne) {
   Record slow = test::sample_run(std::string("slow\0\xFF", 6) + std::string(5000, 'x'), Outcome::pass);
-  OpenRun run(*station_, slow);
+  auto run = std::make_unique<OpenRun>(*station_, slow);
   store_runs(3);
   station_->run("UPDATE records SET json = 'x' WHERE run = 2");
   SyncResult result = send();
   EXPECT_EQ(result.sent, 2);
   EXPECT_THAT(result.damaged, testing::ElementsAre(testing::HasSubstr("row 2")));
 
-  ASSERT_TRUE(run.finish(slow));
+  ASSERT_TRUE(run->finish(slow));
+  run.reset();
   EXPECT_EQ(send().sent, 1);
   EXPECT_EQ(find_run(*server(), slow.id).outcome, Outcome::pass);
   EXPECT_EQ(send().already_there, 0);

@@ -3,7 +3,9 @@ oxirig_folder(judging_commands
   USES
     capture_commands
     console
+    database
     files
+    line_rules
     record_json
     run_folder
     shell

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "reports/database/open_run.h"
 #include "reports/folder/run_folder.h"
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
@@ -163,6 +164,7 @@ int analyze_capture(const Toolkit& toolkit, const Arguments& arguments) {
     record.diagnosis.push_back({"rig", "Every check was skipped. Give --spo2 and --hr, or more channels."});
   record.finished_utc = utc_text();
 
+  if (arguments.has("--db")) OpenRun(*open_station_database(arguments.text("--db")), record).finish(record);
   std::filesystem::path folder;
   if (arguments.has("--out"))
     write_reports(record, folder = make_run_folder(arguments.text("--out"), record));
@@ -192,6 +194,7 @@ Command analyze_command(const Toolkit& toolkit) {
            {"--plan", "PLAN", "Take the limits from this plan"},
            {"--serial", "SN", "The board's serial number, for the record"},
            {"--out", "DIR", "Also write the reports, in a new folder here"},
+           {"--db", "FILE", "Also store the result in this SQLite file"},
            {"--verbose", "", "List every measurement"}}),
       .run = [&toolkit](const Arguments& arguments) { return analyze_capture(toolkit, arguments); }};
 }

@@ -3,6 +3,7 @@
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/judging/terminal.h"
 #include "rig/cli/judging/test_board.h"
+#include "rig/config/slots.h"
 
 namespace oxirig {
 namespace {
@@ -23,6 +24,8 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   const AbortFlag& abort = abort_on_signals();
   const std::unique_ptr<Job> job =
       load_job(toolkit, arguments.text("PLAN"), arguments.text("--station"), arguments.text("--board"));
+  const SlotWiring slot = find_slot(job->station, arguments.text("--slot"));
+  job->station = slot.station;
   TerminalOperator person(abort);
   const BenchRequest request{.station = job->station,
                              .board = job->board,
@@ -36,10 +39,12 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
                      .firmware = request.firmware,
                      .abort = &abort,
                      .observer = &progress};
+  options.heading.slot = slot.name;
   if (arguments.has("--on-failure"))
     options.stop_at_first_failure = arguments.choice("--on-failure", {"stop", "continue"}) == "stop";
   Bench bench = assemble_bench(toolkit.drivers, request);
-  const TestedBoard tested = test_board(*job, bench, options, arguments.text("--out", kDefaultResultsFolder));
+  const TestedBoard tested = test_board(*job, bench, options, result_places(arguments, job->station));
+  if (!tested.streak.empty()) fmt::print(stderr, "warning: {}\n", tested.streak);
   return show_result(tested.record, tested.folder, arguments);
 }
 
@@ -62,6 +67,8 @@ Command run_command(const Toolkit& toolkit) {
                   {"--lot", "LOT", "The lot that the board belongs to"},
                   {"--operator", "NAME", "Who runs the test"},
                   {"--out", "DIR", "Where each run gets a folder of reports (default: oxirig-results)"},
+                  database_option(),
+                  {"--slot", "NAME", "Which slot, on a station that has several"},
                   {"--board", "B", "The board's variant, in place of the station's or the plan's"},
                   {"--firmware", "FILE", "An image to flash, or to run in an emulated board"},
                   {"--on-failure", "stop|continue",

@@ -2,29 +2,37 @@
 
 #include <fmt/core.h>
 
+#include "reports/database/open_run.h"
+#include "reports/database/purpose.h"
 #include "reports/folder/run_folder.h"
 #include "rig/base/identity.h"
 #include "rig/cli/judging/evidence.h"
+#include "rig/server/rules/line_rules.h"
 
 namespace oxirig {
+namespace {
 
-TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const std::filesystem::path& out,
-                       const Procedure& procedure) {
-  check_serial(job.plan, options.heading.serial);
-  check_plan_fits(job, bench, options);
-  options.heading.id = random_id();
-  options.heading.started_utc = utc_text();
-  options.heading.simulated = bench.simulated;
-  TestedBoard tested;
+void complete_heading(Record& heading, const Job& job, const Bench& bench) {
+  if (heading.id.empty()) heading.id = random_id();
+  heading.started_utc = utc_text();
+  heading.simulated = bench.simulated;
+  heading.station = job.station.name;
+  heading.plan = job.plan.name;
+  heading.board = job.board.name;
+}
+
+std::filesystem::path new_run_folder(const std::filesystem::path& out, const Record& heading) {
   try {
-    tested.folder = make_run_folder(out, options.heading);
+    return make_run_folder(out, heading);
   } catch (const RigError& error) {
     throw InputError(fmt::format("{} Or choose another folder with --out.", error.what()));
   }
-  options.keep_evidence = [&](const Evidence& evidence) {
-    return write_evidence(evidence, job.board, bench.simulated, tested.folder);
-  };
-  tested.record = run_plan(job, bench, options, procedure);
+}
+
+/// The database comes first, so that no report can show a verdict that a crash has lost.
+void keep_result(TestedBoard& tested, OpenRun& stored) {
+  const std::string folder = std::filesystem::absolute(tested.folder).string();
+  stored.finish(tested.record, folder);
   try {
     write_reports(tested.record, tested.folder);
   } catch (const RigError& error) {
@@ -33,10 +41,49 @@ TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const s
       std::error_code ignored;
       if (tested.record.outcome == Outcome::pass) std::filesystem::remove(tested.folder / name, ignored);
     }
-    tested.record.outcome = worst(tested.record.outcome, Outcome::error);
-    tested.record.marginal = false;
-    tested.record.diagnosis.insert(tested.record.diagnosis.begin(),
-                                   {"rig", fmt::format("The result could not be stored: {}", error.what())});
+    mark_unrecorded(tested.record, error.what());
+    stored.finish(tested.record, folder);
+  }
+}
+
+TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& database,
+                         const std::filesystem::path& out, const Procedure& procedure) {
+  OpenRun stored(database, options.heading);
+  TestedBoard tested;
+  options.keep_evidence = [&](const Evidence& evidence) {
+    return write_evidence(evidence, job.board, bench.simulated, tested.folder);
+  };
+  try {
+    tested.folder = new_run_folder(out, options.heading);
+    tested.record = run_plan(job, bench, options, procedure);
+  } catch (const InputError&) {
+    stored.withdraw();
+    throw;
+  }
+  keep_result(tested, stored);
+  return tested;
+}
+
+}  // namespace
+
+TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
+                       const Procedure& procedure) {
+  Record& heading = options.heading;
+  const LineSettings line = line_settings(job.station);
+  const bool known_good = is_known_good(line, heading.serial);
+  if (!known_good) check_serial(job.plan, heading.serial);
+  check_plan_fits(job, bench, options);
+  complete_heading(heading, job, bench);
+  if (known_good) mark_known_good(heading);
+
+  const auto database = open_station_database(places.database);
+  const std::string due = known_good_due(line, latest_known_good(*database, line, heading));
+  if (!due.empty() && !known_good) throw RigError(due);
+  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, procedure);
+  try {
+    if (tested.record.outcome == Outcome::fail) tested.streak = failure_streak(*database, line, heading);
+  } catch (const RigError&) {
+    // The verdict is stored, and must be shown even if this cannot be read.
   }
   return tested;
 }

@@ -1,20 +1,21 @@
 // Testing one board and keeping the result: what `run` and the production line have in common.
 #pragma once
 
+#include "rig/cli/judging/result_places.h"
 #include "rig/sequencer/run.h"
 
 namespace oxirig {
 
-inline constexpr const char* kDefaultResultsFolder = "oxirig-results";
-
 struct TestedBoard {
   Record record;
   std::filesystem::path folder;  ///< holds its reports and evidence
+  std::string streak;            ///< a warning, where the latest boards all failed as this one did
 };
 
-/// Runs the job, with a new folder under `out` for its files. Throws InputError before any instrument moves,
-/// and nothing after that. A result that cannot be stored becomes an error. Prints nothing.
-TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const std::filesystem::path& out,
+/// Runs the job, and stores it in the database and in a new folder. Before any instrument moves it throws
+/// InputError, or RigError where the database is full or a known good board is due; after that, nothing. A
+/// result that cannot be stored becomes an error. Prints nothing.
+TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
                        const Procedure& procedure = {});
 
 }  // namespace oxirig
