@@ -119,7 +119,7 @@ TEST(SigrokAnalyzer, StreamsDigitalAndAnalogChannelsOfTheDemoDevice) {
     EXPECT_THAT(info.channels, ElementsAre("d1", "0"));
     EXPECT_THAT(info.analog_channels, ElementsAre("A0"));
     LogicBlock block;
-    ASSERT_TRUE(analyzer.acquisition().read(block, 60));
+    ASSERT_TRUE(analyzer.process().read(block, 60));
     EXPECT_EQ(block.begin, 0);
     EXPECT_FALSE(block.traces.at(0).edges.empty());
     ASSERT_EQ(block.analog.at(0).values.size(), block.end);

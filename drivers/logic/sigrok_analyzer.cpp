@@ -42,22 +42,22 @@ AnalyzerSettings parse_analyzer_settings(const Setting& table) {
 SigrokAnalyzer::SigrokAnalyzer(const Setting& table, const AbortFlag* abort)
     : place_(table.place()), settings_(parse_analyzer_settings(table)), abort_(abort) {}
 
-Acquisition& SigrokAnalyzer::acquisition() {
-  if (acquisition_) return *acquisition_;
+SigrokProcess& SigrokAnalyzer::process() {
+  if (process_) return *process_;
   started_ = false;
   try {
-    acquisition_ = std::make_unique<Acquisition>(settings_, abort_);
+    process_ = std::make_unique<SigrokProcess>(settings_, abort_);
   } catch (const InputError& error) {
     throw InputError(place_, error.what());
   }
-  return *acquisition_;
+  return *process_;
 }
 
 InstrumentRecord SigrokAnalyzer::open() {
   stop();
   InstrumentRecord record{
       .driver = "sigrok",
-      .identity = acquisition().identity(),
+      .identity = process().identity(),
       .details = {{"device", settings_.device}, {"sample_rate", format_si(settings_.sample_rate_hz, "Hz")}}};
   if (settings_.threshold_v) record.details["threshold"] = format_si(*settings_.threshold_v, "V");
   return record;
@@ -65,7 +65,7 @@ InstrumentRecord SigrokAnalyzer::open() {
 
 CaptureInfo SigrokAnalyzer::start(const std::vector<std::string>& channels) {
   if (started_) stop();
-  Acquisition& device = acquisition();
+  SigrokProcess& device = process();
   started_ = true;
   try {
     return device.start(channels);
@@ -75,15 +75,15 @@ CaptureInfo SigrokAnalyzer::start(const std::vector<std::string>& channels) {
 }
 
 void SigrokAnalyzer::check() {
-  if (acquisition_) acquisition_->check();
+  if (process_) process_->check();
 }
 
 void SigrokAnalyzer::confirm() {
-  if (acquisition_) acquisition_->confirm();
+  if (process_) process_->confirm();
 }
 
 bool SigrokAnalyzer::read(LogicBlock& block) {
-  if (!acquisition_ || !acquisition_->read(block)) return false;
+  if (!process_ || !process_->read(block)) return false;
   refuse_noise(block);
   return true;
 }

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "drivers/logic/acquisition.h"
+#include "drivers/logic/sigrok_process.h"
 #include "rig/instruments/instruments.h"
 #include "rig/settings/setting.h"
 
@@ -21,10 +21,10 @@ class SigrokAnalyzer : public LogicAnalyzer {
   void confirm() override;
   CaptureInfo start(const std::vector<std::string>& channels) override;
   bool read(LogicBlock& block) override;
-  void stop() override { acquisition_.reset(); }
+  void stop() override { process_.reset(); }
 
   /// The device, which is opened if need be.
-  Acquisition& acquisition();
+  SigrokProcess& process();
 
  private:
   void refuse_noise(const LogicBlock& block) const;
@@ -32,7 +32,7 @@ class SigrokAnalyzer : public LogicAnalyzer {
   Place place_;
   AnalyzerSettings settings_;
   const AbortFlag* abort_;
-  std::unique_ptr<Acquisition> acquisition_;
+  std::unique_ptr<SigrokProcess> process_;
   bool started_ = false;
 };
 

@@ -11,7 +11,7 @@ inline constexpr double kSecondChanceS = 0.3;
 /// How to reach an instrument: the keys `port`, `baud`, `rts_cts` and `timeout` of its table.
 struct Connection {
   PortAddress address;
-  LineSettings line;
+  PortSettings line;
   double timeout_s = 2;
 };
 

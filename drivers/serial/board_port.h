@@ -34,7 +34,7 @@ class BoardPort : public SerialPort {
   Link& link();
 
   PortAddress address_;
-  LineSettings line_;
+  PortSettings line_;
   double latency_s_;
   bool on_board_;
   double appears_within_s_;

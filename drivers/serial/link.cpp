@@ -86,7 +86,7 @@ struct Link::State {
   std::string failure;
 };
 
-Link::Link(const std::string& name, const PortAddress& address, const LineSettings& line)
+Link::Link(const std::string& name, const PortAddress& address, const PortSettings& line)
     : state_(std::make_unique<State>()) {
   State& state = *state_;
   state.name = name + " on " + address.describe();

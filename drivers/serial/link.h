@@ -16,7 +16,7 @@ inline constexpr size_t kLinkBufferBytes = size_t{64} << 20;
 class Link {
  public:
   /// `name` is for messages: "the ProSim 8".
-  Link(const std::string& name, const PortAddress& address, const LineSettings& line);
+  Link(const std::string& name, const PortAddress& address, const PortSettings& line);
   Link(const Link&) = delete;
   Link& operator=(const Link&) = delete;
   ~Link();

@@ -69,7 +69,7 @@ std::string find_device_file(const PortAddress& address) {
   return file;
 }
 
-SerialDevice::SerialDevice(const PortAddress& address, const LineSettings& line) {
+SerialDevice::SerialDevice(const PortAddress& address, const PortSettings& line) {
   const std::string path = find_device_file(address);
   identity_ = path;
   // The lock comes before any setting, so that a port that is in use is left as it was.
@@ -118,7 +118,7 @@ void SerialDevice::open_real(const std::string& path) {
   identity_ += fmt::format(", libserialport {}", sp_get_package_version_string());
 }
 
-void SerialDevice::configure_real(const LineSettings& line) {
+void SerialDevice::configure_real(const PortSettings& line) {
   const UartSettings& uart = line.uart;
   const auto expect = [&](sp_return result, const std::string& what) {
     if (result != SP_OK) throw RigError(fmt::format("{} cannot be set to {}.", printable(identity_), what));

@@ -12,7 +12,7 @@ struct sp_port;
 
 namespace oxirig {
 
-struct LineSettings {
+struct PortSettings {
   UartSettings uart;
   bool rts_cts = false;
   bool dtr = true;  ///< asserted while the port is open
@@ -24,7 +24,7 @@ enum class ModemLine { dtr, rts };
 class SerialDevice {
  public:
   /// Throws RigError, which tells apart a port that is missing, forbidden, busy or no serial port.
-  SerialDevice(const PortAddress& address, const LineSettings& line);
+  SerialDevice(const PortAddress& address, const PortSettings& line);
   SerialDevice(const SerialDevice&) = delete;
   SerialDevice& operator=(const SerialDevice&) = delete;
   ~SerialDevice();
@@ -37,7 +37,7 @@ class SerialDevice {
 
  private:
   void open_real(const std::string& path);
-  void configure_real(const LineSettings& line);
+  void configure_real(const PortSettings& line);
 
   std::shared_ptr<sp_port> port_;
   Descriptor descriptor_;

@@ -1,4 +1,4 @@
-# The only program that links libsigrok. drivers/logic/acquisition.cpp starts it and watches it.
+# The only program that links libsigrok. drivers/logic/sigrok_process.cpp starts it and watches it.
 pkg_check_modules(sigrok REQUIRED IMPORTED_TARGET libsigrok)
 add_executable(oxirig-sigrok main.cpp sigrok_device.cpp sigrok_stream.cpp sigrok_values.cpp)
 target_link_libraries(oxirig-sigrok PRIVATE oxirig::logic PkgConfig::sigrok)

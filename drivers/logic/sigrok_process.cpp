@@ -1,4 +1,4 @@
-#include "drivers/logic/acquisition.h"
+#include "drivers/logic/sigrok_process.h"
 
 #include <fmt/core.h>
 #include <sys/socket.h>
@@ -42,7 +42,7 @@ PaceLimits usual_pace(const std::string& device) {
   return limits;
 }
 
-Acquisition::Acquisition(AnalyzerSettings settings, const AbortFlag* abort)
+SigrokProcess::SigrokProcess(AnalyzerSettings settings, const AbortFlag* abort)
     : settings_(std::move(settings)), abort_(abort) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
@@ -67,7 +67,7 @@ Acquisition::Acquisition(AnalyzerSettings settings, const AbortFlag* abort)
   for (size_t i = 2; i < fields.size(); ++i) channels_.push_back({fields[i].substr(1), fields[i][0] == 'A'});
 }
 
-Acquisition::~Acquisition() {
+SigrokProcess::~SigrokProcess() {
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
@@ -79,17 +79,17 @@ Acquisition::~Acquisition() {
   child_->wait(0.5);
 }
 
-void Acquisition::fail(const std::string& what) const {
+void SigrokProcess::fail(const std::string& what) const {
   throw RigError(fmt::format("the analyzer '{}' {}{}", printable(settings_.device), what,
                              what.ends_with('.') ? "" : "."));
 }
 
-std::string Acquisition::describe_end() const {
+std::string SigrokProcess::describe_end() const {
   const auto status = child_->wait(1);
   return "was lost: its libsigrok process " + (status ? status->describe() : "fell silent");
 }
 
-AnalyzerMessage Acquisition::await_reply() {
+AnalyzerMessage SigrokProcess::await_reply() {
   const double deadline_s = SteadyClock().now_s() + settings_.open_timeout_s;
   while (true) {
     if (auto message = take_message(received_)) return std::move(*message);
@@ -103,7 +103,7 @@ AnalyzerMessage Acquisition::await_reply() {
   }
 }
 
-size_t Acquisition::find_channel(const std::string& name) const {
+size_t SigrokProcess::find_channel(const std::string& name) const {
   std::vector<std::string> names;
   for (const DeviceChannel& channel : channels_) {
     if (same_letters(channel.name, name)) return names.size();
@@ -117,7 +117,7 @@ size_t Acquisition::find_channel(const std::string& name) const {
                   printable(settings_.device), printable(name), join(names), names.size() - 1));
 }
 
-CaptureInfo Acquisition::start(const std::vector<std::string>& names, uint64_t samples) {
+CaptureInfo SigrokProcess::start(const std::vector<std::string>& names, uint64_t samples) {
   if (!continuous_ && samples == 0)
     fail("cannot stream: it only fills a memory, and a run needs every sample");
   const double rate_hz = settings_.sample_rate_hz;
@@ -147,7 +147,7 @@ CaptureInfo Acquisition::start(const std::vector<std::string>& names, uint64_t s
 }
 
 /// Returns the failure, if it is one.
-std::string Acquisition::take_in(AnalyzerMessage message) {
+std::string SigrokProcess::take_in(AnalyzerMessage message) {
   if (message.word != AnalyzerWord::block) return message.payload;
   const BlockHeading heading = decode_heading(message.payload);
   std::unique_lock lock(mutex_);
@@ -158,15 +158,17 @@ std::string Acquisition::take_in(AnalyzerMessage message) {
                        kAnalyzerBufferBytes >> 20);
   pace_->arrived(settings_.pace.real_time ? heading.arrived_s : SteadyClock().now_s(),
                  static_cast<double>(heading.end) / settings_.sample_rate_hz);
-  held_bytes_ += message.payload.size();
-  blocks_.push_back(std::move(message.payload));
+  if (limit_ == 0 || heading.begin < limit_) {
+    held_bytes_ += message.payload.size();
+    blocks_.push_back(std::move(message.payload));
+  }
   changed_.notify_all();
   // A run measures time by counting samples. A recording only has to be whole.
   const auto haste = limit_ == 0 ? pace_->haste() : std::nullopt;
   return haste ? *haste : pace_->trouble(heading.arrived_s).value_or("");
 }
 
-void Acquisition::watch() {
+void SigrokProcess::watch() {
   std::string failure;
   try {
     while (failure.empty()) {
@@ -189,7 +191,7 @@ void Acquisition::watch() {
   changed_.notify_all();
 }
 
-bool Acquisition::read(LogicBlock& block, double wait_s) {
+bool SigrokProcess::read(LogicBlock& block, double wait_s) {
   std::unique_lock lock(mutex_);
   if (wait_s > 0)
     changed_.wait_for(lock, as_duration(wait_s), [&] { return !blocks_.empty() || !failure_.empty(); });
@@ -204,12 +206,12 @@ bool Acquisition::read(LogicBlock& block, double wait_s) {
   return true;
 }
 
-void Acquisition::check() {
+void SigrokProcess::check() {
   const std::lock_guard lock(mutex_);
   if (!failure_.empty()) fail(failure_);
 }
 
-void Acquisition::confirm() {
+void SigrokProcess::confirm() {
   if (!settings_.pace.real_time || !pace_) return check();
   const double now_s = SteadyClock().now_s();
   std::unique_lock lock(mutex_);

@@ -36,13 +36,13 @@ struct DeviceChannel {
 };
 
 /// Calls throw InputError for what the device does not offer, RigError for what goes wrong, and Aborted.
-class Acquisition {
+class SigrokProcess {
  public:
   /// Finds the device, and sets it up.
-  Acquisition(AnalyzerSettings settings, const AbortFlag* abort);
-  Acquisition(const Acquisition&) = delete;
-  Acquisition& operator=(const Acquisition&) = delete;
-  ~Acquisition();
+  SigrokProcess(AnalyzerSettings settings, const AbortFlag* abort);
+  SigrokProcess(const SigrokProcess&) = delete;
+  SigrokProcess& operator=(const SigrokProcess&) = delete;
+  ~SigrokProcess();
 
   const std::string& identity() const { return identity_; }
   const std::vector<DeviceChannel>& channels() const { return channels_; }
@@ -56,6 +56,10 @@ class Acquisition {
   void check();
   /// Waits until the samples up to now have arrived, and so shows that none has been lost.
   void confirm();
+  /// False where samples can only come late, or not at all: over TCP, or out of a memory.
+  bool may_skip_samples() const {
+    return settings_.pace.real_time && settings_.pace.max_loss_s < settings_.pace.timeout_s;
+  }
 
  private:
   [[noreturn]] void fail(const std::string& what) const;
