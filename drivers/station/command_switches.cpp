@@ -1,0 +1,96 @@
+#include "drivers/commands/station_command.h"
+#include "drivers/station/switches.h"
+
+namespace oxirig {
+namespace {
+
+double command_timeout_s(const Setting& table, double usual_s) {
+  return table.quantity_or("timeout", "s", usual_s, 0.1, 3600);
+}
+
+InstrumentRecord open_command(const StationCommand& command) {
+  command.require_program();
+  return {.driver = "command", .identity = command.describe()};
+}
+
+class CommandPower : public Power {
+ public:
+  CommandPower(const Setting& table, const AbortFlag* abort)
+      : on_(table["on"], {}, command_timeout_s(table, 4)),
+        off_(table["off"], {}, command_timeout_s(table, 4)),
+        abort_(abort) {}
+
+  InstrumentRecord open() override {
+    off_.require_program();
+    return open_command(on_);
+  }
+  void on() override { on_.run({}, abort_); }
+  /// An abort is the very time at which this has to finish.
+  void off() override { off_.run(); }
+
+ private:
+  StationCommand on_;
+  StationCommand off_;
+  const AbortFlag* abort_;
+};
+
+class CommandReset : public Reset {
+ public:
+  CommandReset(const Setting& table, const AbortFlag* abort)
+      : command_(table["command"], {}, command_timeout_s(table, 4)), abort_(abort) {}
+
+  InstrumentRecord open() override { return open_command(command_); }
+  void pulse() override { command_.run({}, abort_); }
+
+ private:
+  StationCommand command_;
+  const AbortFlag* abort_;
+};
+
+class CommandFlasher : public Flasher {
+ public:
+  CommandFlasher(const Setting& table, std::shared_ptr<BoardPort> port, const AbortFlag* abort)
+      : command_(table["command"], {"firmware", "port"}, command_timeout_s(table, 120)),
+        port_(std::move(port)),
+        abort_(abort) {
+    if (!command_.uses("firmware"))
+      table["command"].refuse(
+          "put {firmware} where the image goes, or the record would name an image that was never flashed.");
+    if (command_.uses("port") && (!port_ || port_->address().is_tcp()))
+      table["command"].refuse(
+          "{port} stands for the board's serial port. Add a [serial] that is not on TCP.");
+  }
+
+  InstrumentRecord open() override { return open_command(command_); }
+
+  void flash(const std::filesystem::path& image) override {
+    // An absolute path is right in any folder, and cannot be taken for an option.
+    std::map<std::string, std::string> values = {{"firmware", absolute(image)}};
+    if (command_.uses("port")) values["port"] = find_device_file(port_->address());
+    if (port_) port_->release();
+    command_.run(values, abort_);
+    if (port_) port_->reconnect();
+  }
+
+ private:
+  StationCommand command_;
+  std::shared_ptr<BoardPort> port_;
+  const AbortFlag* abort_;
+};
+
+}  // namespace
+
+std::shared_ptr<Power> make_command_power(const Setting& table, const AbortFlag* abort) {
+  return std::make_shared<CommandPower>(table.only({"on", "off", "timeout"}), abort);
+}
+
+std::shared_ptr<Reset> make_command_reset(const Setting& table, const AbortFlag* abort) {
+  return std::make_shared<CommandReset>(table.only({"command", "timeout"}), abort);
+}
+
+std::shared_ptr<Flasher> make_command_flasher(const Setting& table, std::shared_ptr<BoardPort> port,
+                                              const AbortFlag* abort) {
+  return std::make_shared<CommandFlasher>(table.only({"command", "timeout"}), std::move(port), abort);
+}
+
+}  // namespace oxirig
