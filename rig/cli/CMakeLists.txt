@@ -7,6 +7,7 @@ oxirig_folder(cli EXCLUDE main.cpp
     judging_commands
     results_commands
     shell
+    station_commands
 )
 
 add_executable(oxirig main.cpp)

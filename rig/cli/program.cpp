@@ -5,6 +5,7 @@
 #include "rig/cli/frames/frames_command.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/results/results_commands.h"
+#include "rig/cli/station/station_commands.h"
 
 namespace oxirig {
 
@@ -16,6 +17,10 @@ std::vector<Command> standard_commands(const Toolkit& toolkit) {
   commands.push_back(ppg_command());
   commands.push_back(inspect_command());
   commands.push_back(decode_command());
+  commands.push_back(capture_command());
+  commands.push_back(doctor_command(toolkit));
+  commands.push_back(level_command(toolkit));
+  commands.push_back(bench_serve_command(toolkit));
   commands.push_back(fit_command());
   commands.push_back(frames_command());
   commands.push_back(history_command());

@@ -4,6 +4,7 @@ oxirig_folder(toolkit
     light_to_time_model
     recordings
     sequencer
+    station
     uart_checks
     virtual
 )

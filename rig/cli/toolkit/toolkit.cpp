@@ -1,5 +1,6 @@
 #include "rig/cli/toolkit/toolkit.h"
 
+#include "drivers/station/real_drivers.h"
 #include "fixtures/virtual/light_to_time/model.h"
 #include "fixtures/virtual/virtual_bench.h"
 #include "rig/checks/light_to_time/light_to_time.h"
@@ -15,6 +16,7 @@ Toolkit standard_toolkit() {
   (*toolkit.families)["light-to-time"] = light_to_time_family();
 
   add_virtual_bench(toolkit.drivers, toolkit.families);
+  add_real_drivers(toolkit.drivers);
   return toolkit;
 }
 

@@ -1,0 +1,9 @@
+find_package(nlohmann_json REQUIRED)
+oxirig_folder(station_commands
+  USES shell toolkit sequencer checks files station served_bench
+  LINKS nlohmann_json::nlohmann_json
+  TEST_LINKS nlohmann_json::nlohmann_json
+)
+if(TARGET station_commands_test)
+  add_dependencies(station_commands_test oxirig serial_shim)
+endif()
