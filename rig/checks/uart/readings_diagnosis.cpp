@@ -15,6 +15,8 @@ bool light_is_right(const Symptoms& is) { return !is.failed("ratio") && !is.fail
 std::optional<RankedCause> wrong_spo2(const Symptoms& is) {
   const double ratio =
       std::isnan(is.value("reported_ratio")) ? is.value("ratio") : is.value("reported_ratio");
+  // Where a colour has no pulse at all, no curve could be right.
+  if (ratio < 0.1) return std::nullopt;
   const bool mean_wrong =
       is.broken("spo2_against_counts") || (is.broken("reported_spo2") && light_is_right(is));
   if (mean_wrong && std::isnan(ratio)) {

@@ -84,43 +84,65 @@ std::vector<CutBeat> cut_beats(const Stretch& stretch, const std::vector<double>
 
 double centred(size_t phase) { return static_cast<double>(phase) - (kPhases - 1) / 2.0; }
 
+Wave without_mean(Wave wave) {
+  const double mean = mean_of(wave);
+  for (double& value : wave) value -= mean;
+  return wave;
+}
+
 Wave without_line(Wave wave) {
   Wave line{};
   for (size_t i = 0; i < kPhases; ++i) line[i] = centred(i);
-  const double mean = mean_of(wave);
   const double slope = dot(wave, line) / dot(line, line);
-  for (size_t i = 0; i < kPhases; ++i) wave[i] -= mean + slope * line[i];
-  return wave;
+  for (size_t i = 0; i < kPhases; ++i) wave[i] -= slope * line[i];
+  return without_mean(wave);
+}
+
+/// Takes out the baseline's slope, as the neighbouring beats' levels show it. A line fitted to the beat
+/// itself would take most of a sawtooth pulse with it.
+void remove_drift(std::vector<CutBeat>& cuts) {
+  for (size_t k = 0; k < cuts.size() && cuts.size() > 1; ++k) {
+    CutBeat& cut = cuts[k];
+    const CutBeat& before = cuts[k > 0 ? k - 1 : k];
+    const CutBeat& after = cuts[std::min(k + 1, cuts.size() - 1)];
+    const double per_phase = cut.period_s / (after.start_s - before.start_s) / kPhases;
+    const double red_drift = (before.red_level - after.red_level) / cut.red_level * per_phase;
+    const double ir_drift = (before.ir_level - after.ir_level) / cut.ir_level * per_phase;
+    for (size_t i = 0; i < kPhases; ++i) {
+      cut.red[i] -= red_drift * centred(i);
+      cut.ir[i] -= ir_drift * centred(i);
+    }
+  }
 }
 
 /// From 0 to 1. Each beat counts alike whatever its size, so that one jolt cannot set the form.
 Wave average_beat(const std::vector<CutBeat>& cuts) {
   Wave sum{};
-  for (size_t k = 0; k < cuts.size(); ++k) {
-    const CutBeat& before = cuts[k > 0 ? k - 1 : k];
-    const CutBeat& after = cuts[std::min(k + 1, cuts.size() - 1)];
-    const double drift = cuts.size() < 2 ? 0
-                                         : (before.ir_level - after.ir_level) / cuts[k].ir_level *
-                                               cuts[k].period_s / (after.start_s - before.start_s) / kPhases;
-    const double size = std::sqrt(dot(cuts[k].ir, cuts[k].ir)) + 1e-15;
-    for (size_t i = 0; i < kPhases; ++i) sum[i] += (cuts[k].ir[i] - drift * centred(i)) / size;
+  for (const CutBeat& cut : cuts) {
+    const double size = std::sqrt(dot(cut.ir, cut.ir)) + 1e-15;
+    for (size_t i = 0; i < kPhases; ++i) sum[i] += cut.ir[i] / size;
   }
   const auto [least, most] = std::ranges::minmax(sum);
   for (double& value : sum) value = (value - least) / (most - least + 1e-15);
   return sum;
 }
 
+/// How alike two waves are, from -1 to 1.
+double correlation(const Wave& a, const Wave& b) {
+  return dot(a, b) / (std::sqrt(dot(a, a) * dot(b, b)) + 1e-300);
+}
+
 void drop_spoilt(std::vector<CutBeat>& cuts) {
-  const Wave form = without_line(average_beat(cuts));
+  const Wave form = without_mean(average_beat(cuts));
   std::vector<double> sizes;
   sizes.reserve(cuts.size());
   for (const CutBeat& cut : cuts) sizes.push_back(dot(cut.ir, form));
   const double usual = quantile(sizes, 0.5);
   std::erase_if(cuts, [&](const CutBeat& cut) {
-    const Wave own = without_line(cut.ir);
-    const double size = dot(own, form);
-    return size < 0.7 * std::sqrt(dot(own, own) * dot(form, form)) || size < 0.35 * usual ||
-           size > 2.5 * usual;
+    // Breathing can tilt a sound beat.
+    const double likeness =
+        std::max(correlation(cut.ir, form), correlation(without_line(cut.ir), without_line(form)));
+    return likeness < 0.75 || dot(cut.ir, form) < 0.3 * usual || dot(cut.ir, form) > 2.5 * usual;
   });
 }
 
@@ -152,12 +174,13 @@ Beats measure_beats(const Stretch& stretch, double red_lead_s) {
   const std::vector<double> upstrokes_s = upstroke_times(stretch);
   if (upstrokes_s.size() < 2) return {};
   std::vector<CutBeat> cuts = cut_beats(stretch, upstrokes_s, red_lead_s);
+  remove_drift(cuts);
   drop_spoilt(cuts);
   // A pulse makes most of its rises into like beats; noise makes a few by chance.
   if (2 * cuts.size() < upstrokes_s.size() - 1 || cuts.empty()) return {};
 
   const Wave wave = average_beat(cuts);
-  const Wave form = without_line(wave);
+  const Wave form = without_mean(wave);
   const double energy = dot(form, form);
   const double red_noise = white_noise(stretch.red);
   const double ir_noise = white_noise(stretch.ir);

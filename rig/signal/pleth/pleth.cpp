@@ -66,6 +66,17 @@ Estimate estimate_rate(const std::vector<Beat>& beats) {
   return {60 / period.value, 60 / period.value * share};
 }
 
+double median_rate(const std::vector<Beat>& beats) {
+  const size_t run = std::min<size_t>(8, beats.size());
+  std::vector<double> rates_bpm;
+  for (size_t first = 0; first + run <= beats.size(); ++first) {
+    double seconds = 0;
+    for (size_t i = first; i < first + run; ++i) seconds += beats[i].period_s;
+    rates_bpm.push_back(60 * static_cast<double>(run) / seconds);
+  }
+  return quantile(rates_bpm, 0.5);
+}
+
 double squares_of_noise(const HighBand& band, const std::vector<double>& light, size_t from) {
   const double level = std::accumulate(light.begin(), light.end(), 0.0) / static_cast<double>(light.size());
   const auto first = band.values.begin() + static_cast<ptrdiff_t>(from);
@@ -149,6 +160,7 @@ PlethResult Pleth::result() const {
       .beats = totals.beat_count,
       .seconds = totals.beat_seconds,
       .pulse_rate_bpm = estimate_rate(totals.beats),
+      .median_pulse_rate_bpm = median_rate(totals.beats),
       .ratio = estimate_ratio(usual),
       .red_perfusion_pct = mean_over(usual, [](const Beat& beat) { return 100 * beat.red_perfusion; }),
       .ir_perfusion_pct = mean_over(usual, [](const Beat& beat) { return 100 * beat.ir_perfusion; }),

@@ -18,6 +18,7 @@ struct PulseResult {
   size_t beats = 0;
   double seconds = 0;  ///< that those beats cover
   Estimate pulse_rate_bpm;
+  double median_pulse_rate_bpm = 0;  ///< of runs of eight beats: what a display would mostly show
   Estimate ratio;
   Estimate red_perfusion_pct;
   Estimate ir_perfusion_pct;
