@@ -52,8 +52,7 @@ bool OpenRun::finish(Record& record, const std::string& folder) {
     database_.transaction([&] {
       // SQLite goes on writing to a file that has been deleted, where nobody would find the run.
       if (!std::filesystem::exists(database_.file()) ||
-          !database_.integer("SELECT 1 FROM runs WHERE seq = ? AND running = 1",
-                             {seq_})) {
+          !database_.integer("SELECT 1 FROM runs WHERE seq = ? AND running = 1", {seq_})) {
         throw RigError(
             fmt::format("{}: the database was changed or removed during the run.", database_.name()));
       }

@@ -19,8 +19,8 @@ class OpenRun {
   OpenRun& operator=(const OpenRun&) = delete;
   ~OpenRun();
 
-  /// Stores the verdict durably, in place of any before. Where that fails it returns false, and `record` becomes an error that says
-  /// why.
+  /// Stores the verdict durably, in place of any before. Where that fails it returns false, and `record`
+  /// becomes an error that says why.
   bool finish(Record& record, const std::string& folder = "");
   /// Removes a run that was refused before any instrument moved.
   void withdraw();

@@ -1,6 +1,7 @@
 find_package(nlohmann_json REQUIRED)
 oxirig_folder(judging_commands
   USES
+    calibration_procedure
     capture_commands
     console
     database

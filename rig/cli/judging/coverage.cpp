@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "fixtures/virtual/virtual_bench.h"
+#include "rig/calibration/procedure/procedure.h"
 
 namespace oxirig {
 namespace {
@@ -19,7 +20,7 @@ void run_trial(const Toolkit& toolkit, const Job& job, const std::string& fault,
                Trial& trial) {
   WillingOperator person;
   Bench bench = assemble_bench(toolkit.drivers, {job.station, job.board, &person, &abort, trial.seed, fault});
-  const Record record = run_plan(job, bench, {.abort = &abort});
+  const Record record = run_plan(job, bench, {.abort = &abort}, choose_procedure(job));
   abort.throw_if_requested();
   trial = {trial.seed, record.outcome, record.marginal, record.board_seconds,
            record.diagnosis.empty() ? Cause() : record.diagnosis.front()};

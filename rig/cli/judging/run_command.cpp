@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "rig/calibration/procedure/procedure.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/judging/terminal.h"
 #include "rig/cli/judging/test_board.h"
@@ -43,7 +44,8 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   if (arguments.has("--on-failure"))
     options.stop_at_first_failure = arguments.choice("--on-failure", {"stop", "continue"}) == "stop";
   Bench bench = assemble_bench(toolkit.drivers, request);
-  const TestedBoard tested = test_board(*job, bench, options, result_places(arguments, job->station));
+  const TestedBoard tested = test_board(*job, bench, options, result_places(arguments, job->station),
+                                        choose_procedure(*job, {.dry_run = arguments.has("--dry-run")}));
   if (!tested.streak.empty()) fmt::print(stderr, "warning: {}\n", tested.streak);
   return show_result(tested.record, tested.folder, arguments);
 }
@@ -73,6 +75,7 @@ Command run_command(const Toolkit& toolkit) {
                   {"--firmware", "FILE", "An image to flash, or to run in an emulated board"},
                   {"--on-failure", "stop|continue",
                    "What follows a step that fails (default: as the plan says)"},
+                  {"--dry-run", "", "Calibration plans: fit the curve, but write nothing to the board"},
                   {"--fault", "NAME",
                    "Virtual stations: a fault to build in; 'oxirig coverage PLAN --list' names them"},
                   {"--seed", "N", "Virtual stations: which board, and which noise (default: 1)"},

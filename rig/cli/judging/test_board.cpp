@@ -6,6 +6,7 @@
 #include "reports/database/purpose.h"
 #include "reports/folder/run_folder.h"
 #include "rig/base/identity.h"
+#include "rig/calibration/procedure/procedure.h"
 #include "rig/cli/judging/evidence.h"
 #include "rig/server/rules/line_rules.h"
 
@@ -37,7 +38,8 @@ void keep_result(TestedBoard& tested, OpenRun& stored) {
     write_reports(tested.record, tested.folder);
   } catch (const RigError& error) {
     // No board passes without a record, so a report that was written before the disk filled must go too.
-    for (const char* name : {"record.json", "junit.xml", "measurements.csv", "report.html"}) {
+    for (const char* name : {"record.json", "junit.xml", "measurements.csv", "report.html", "fit.json",
+                             "spo2_curve.h", "spo2_curve.vh"}) {
       std::error_code ignored;
       if (tested.record.outcome == Outcome::pass) std::filesystem::remove(tested.folder / name, ignored);
     }
@@ -73,13 +75,14 @@ TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const R
   const bool known_good = is_known_good(line, heading.serial);
   if (!known_good) check_serial(job.plan, heading.serial);
   check_plan_fits(job, bench, options);
+  const Procedure chosen = procedure ? procedure : choose_procedure(job);
   complete_heading(heading, job, bench);
   if (known_good) mark_known_good(heading);
 
   const auto database = open_station_database(places.database);
   const std::string due = known_good_due(line, latest_known_good(*database, line, heading));
   if (!due.empty() && !known_good) throw RigError(due);
-  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, procedure);
+  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, chosen);
   try {
     if (tested.record.outcome == Outcome::fail) tested.streak = failure_streak(*database, line, heading);
   } catch (const RigError&) {

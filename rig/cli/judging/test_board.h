@@ -14,7 +14,8 @@ struct TestedBoard {
 
 /// Runs the job, and stores it in the database and in a new folder. Before any instrument moves it throws
 /// InputError, or RigError where the database is full or a known good board is due; after that, nothing. A
-/// result that cannot be stored becomes an error. Prints nothing.
+/// result that cannot be stored becomes an error. Prints nothing. The usual procedure is
+/// choose_procedure()'s.
 TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
                        const Procedure& procedure = {});
 
