@@ -5,6 +5,7 @@ oxirig_folder(cli EXCLUDE main.cpp
     fit_command
     frames_command
     judging_commands
+    production_commands
     results_commands
     shell
     station_commands

@@ -4,6 +4,7 @@
 #include "rig/cli/fit/fit_command.h"
 #include "rig/cli/frames/frames_command.h"
 #include "rig/cli/judging/commands.h"
+#include "rig/cli/production/serve_command.h"
 #include "rig/cli/results/results_commands.h"
 #include "rig/cli/station/station_commands.h"
 
@@ -23,6 +24,7 @@ std::vector<Command> standard_commands(const Toolkit& toolkit) {
   commands.push_back(bench_serve_command(toolkit));
   commands.push_back(fit_command());
   commands.push_back(frames_command());
+  commands.push_back(serve_command(toolkit));
   commands.push_back(history_command());
   commands.push_back(stats_command());
   commands.push_back(sync_command());

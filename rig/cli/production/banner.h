@@ -1,0 +1,17 @@
+// A line's events as text, with each verdict in letters large enough to read from across the bench.
+#pragma once
+
+#include "rig/server/line/events.h"
+
+namespace oxirig {
+
+struct EventStyle {
+  bool large = false;
+  bool colour = false;
+  bool simulated = false;
+};
+
+/// Whole lines, or nothing for an event that needs no word.
+std::string event_text(const LineEvent& event, const EventStyle& style);
+
+}  // namespace oxirig

@@ -1,0 +1,75 @@
+#include "rig/cli/production/line_setup.h"
+
+#include <fmt/core.h>
+
+#include "rig/base/text.h"
+#include "rig/cli/judging/test_board.h"
+
+namespace oxirig {
+namespace {
+
+/// A simulation that names no board may as well show the first one. A real station must not guess.
+constexpr const char* kDemonstrationBoard = "light-to-time";
+
+std::string chosen_plan(const Station& station, const LineSettings& line, const Arguments& arguments) {
+  if (arguments.has("--plan") || !line.plan.empty()) return arguments.text("--plan", line.plan);
+  const bool simulated = station.simulated || station_slots(station).front().station.bench;
+  if (!arguments.has("--board") && !station.board && !simulated)
+    station.document.root.refuse(
+        "this station does not say what it tests. Give --plan, or add 'plan' to its [line] table.");
+  const Board board =
+      parse_board(station.board && !arguments.has("--board")
+                      ? load_document("board", *station.board)
+                      : load_document("board", arguments.text("--board", kDemonstrationBoard)));
+  if (!board.plan.is_text())
+    board.document.root.refuse("this board names no 'plan'. Add one, or give --plan.");
+  return load_document("plan", board.plan).sources.front().path;
+}
+
+/// A virtual board goes at a speed that a person can watch, unless something says otherwise.
+void set_pace(Station& station, const Arguments& arguments) {
+  for (const char* option : {"--speed", "--seed"}) {
+    if (arguments.has(option) && !station.bench)
+      throw InputError(fmt::format("{} needs a virtual station, and '{}' is not one.", option, station.name));
+  }
+  if (!station.bench || (station.bench->has("speed") && !arguments.has("--speed"))) return;
+  const std::string pace = fmt::format("speed = {}", arguments.quantity("--speed", "", 0, 1000).value_or(1));
+  station.bench = station.bench->with("speed", parse_document("station", pace, "--speed").root["speed"]);
+}
+
+std::vector<std::string> chosen_faults(const Arguments& arguments) {
+  std::vector<std::string> faults;
+  for (const std::string& list : arguments.all("--fault")) {
+    for (const std::string_view name : split(list, ','))
+      faults.emplace_back(trim(name) == "none" ? "" : trim(name));
+  }
+  return faults;
+}
+
+}  // namespace
+
+LineSetup line_setup(const Toolkit& toolkit, const Station& station, const Arguments& arguments) {
+  LineSetup setup{.drivers = toolkit.drivers,
+                  .settings = line_settings(station),
+                  .lot = arguments.text("--lot"),
+                  .operator_name = arguments.text("--operator"),
+                  .firmware = arguments.text("--firmware"),
+                  .first_seed = arguments.integer("--seed", 0, UINT64_MAX).value_or(1),
+                  .faults = chosen_faults(arguments)};
+  const std::string plan = chosen_plan(station, setup.settings, arguments);
+  for (SlotWiring& wiring : station_slots(station)) {
+    set_pace(wiring.station, arguments);
+    std::unique_ptr<Job> job =
+        load_job(toolkit, plan, arguments.text("--station"), arguments.text("--board"));
+    job->station = wiring.station;
+    setup.slots.push_back({std::move(wiring), std::move(job)});
+  }
+  const ResultPlaces places = result_places(arguments, station);
+  setup.settings.database = places.database;
+  setup.test_board = [places](const Job& job, Bench& bench, const RunOptions& options) {
+    return test_board(job, bench, options, places).record;
+  };
+  return setup;
+}
+
+}  // namespace oxirig

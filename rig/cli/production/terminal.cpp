@@ -1,0 +1,158 @@
+#include "rig/cli/production/terminal.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <utility>
+
+#include "rig/base/text.h"
+#include "rig/cli/production/banner.h"
+#include "rig/cli/production/keyboard.h"
+
+namespace oxirig {
+namespace {
+
+constexpr double kKeyboardPollS = 0.03;
+// A scanner that ends with CR LF presses Enter twice, which must not start a round or confirm a prompt.
+constexpr double kBounceS = 0.4;
+
+class Terminal {
+ public:
+  Terminal(Line& line, std::FILE* out) : line_(line), out_(out) {
+    style_.large = isatty(fileno(out)) != 0;
+    style_.colour = style_.large && std::getenv("NO_COLOR") == nullptr;
+  }
+
+  TerminalResult run(const AbortFlag& stop) {
+    const LineState first = line_.state();
+    say(fmt::format("Station {}{} runs {}.{}\n", printable(first.station),
+                    first.simulated ? " (SIMULATED)" : "", printable(first.plan),
+                    keyboard_.is_terminal() ? " Esc aborts a test, and Ctrl-D ends." : ""));
+    style_.simulated = first.simulated;
+    for (const SlotState& slot : first.slots) {
+      for (const std::string& warning : slot.warnings)
+        say(event_text({.type = "warning", .slot = slot.name, .text = warning}, style_));
+    }
+    for (bool acted = true; !stop.requested();) {
+      show_events(acted ? 0 : kKeyboardPollS);
+      const LineState state = line_.state();
+      if (state.last_event != shown_) continue;
+      if (!typed_) typed_ = keyboard_.next_line();
+      if (!typed_ && keyboard_.ended() && !state.any_slot(Phase::running) && line_.start() == 0) break;
+      if (!typed_) invite(state);
+      acted = act(state);
+    }
+    line_.close();
+    show_events(0);
+    if (stop.requested()) count(Outcome::aborted);
+    // A script that sent no serial number has tested nothing, which is no pass.
+    if (result_.run_ids.empty() && !keyboard_.is_terminal()) count(Outcome::error);
+    return result_;
+  }
+
+ private:
+  void say(const std::string& text) {
+    if (text.empty()) return;
+    std::fputs(((invited_ ? "\n" : "") + text).c_str(), out_);
+    std::fflush(out_);
+    invited_ = false;
+  }
+
+  void show_events(double wait_s) {
+    for (const LineEvent& event : line_.events().after(shown_, wait_s)) {
+      shown_ = event.id;
+      say(event_text(event, style_));
+      if (!event.verdict) continue;
+      result_.run_ids.push_back(event.run_id);
+      count(event.verdict->rig_at_fault ? Outcome::error : event.verdict->outcome);
+    }
+  }
+
+  void count(Outcome outcome) { result_.worst = worst(result_.worst, outcome); }
+
+  void invite(const LineState& state) {
+    if (invited_ || !keyboard_.is_terminal() || keyboard_.ended() || !state.next_slot ||
+        !state.prompts.empty())
+      return;
+    const std::string slot = next_.slot.value_or(state.slots[*state.next_slot].name);
+    say(fmt::format("Scan the board{}{}: ", slot.empty() ? "" : " in slot " + printable(slot),
+                    state.any_slot(Phase::waiting) ? ", or press Enter to start" : ""));
+    invited_ = true;
+  }
+
+  /// A person's line counts at once. One from a pipe was written in advance, and waits for its turn.
+  bool is_due(const LineState& state) const {
+    if (keyboard_.is_terminal() || *typed_ == "/abort" || !state.any_slot(Phase::running)) return true;
+    if (typed_->empty()) return !state.prompts.empty() || state.any_slot(Phase::waiting);
+    const auto fits = [&](const SlotState& slot) {
+      return slot.free && (!next_.slot || same_letters(*next_.slot, slot.name));
+    };
+    return typed_->starts_with('/') || (std::ranges::any_of(state.slots, fits) &&
+                                        std::ranges::none_of(state.slots, [&](const SlotState& slot) {
+                                          return slot.phase == Phase::running && slot.serial == *typed_;
+                                        }));
+  }
+
+  bool act(const LineState& state) {
+    if (!typed_ || !is_due(state)) {
+      if (state.prompts.empty() || (!typed_ && !keyboard_.ended())) return false;
+      if (abandoned_prompt_ != state.prompts[0].id)
+        say("The input has no empty line to confirm this, so the run is stopped.\n");
+      abandoned_prompt_ = state.prompts[0].id;
+      line_.abort();
+      return false;
+    }
+    const std::string text = *std::exchange(typed_, std::nullopt);
+    invited_ = invited_ && text == Keyboard::kEscape;
+    const double since_last_s = clock_.now_s() - std::exchange(last_line_s_, clock_.now_s());
+    if (text.empty() && keyboard_.is_terminal() && since_last_s < kBounceS) return true;
+    try {
+      obey(text, state);
+    } catch (const std::exception& error) {
+      say(fmt::format("REFUSED  {}\n", error.what()));
+      count(Outcome::error);
+    }
+    return true;
+  }
+
+  void obey(const std::string& text, const LineState& state) {
+    const std::string word = text.substr(0, text.find(' '));
+    const std::string rest(trim(std::string_view(text).substr(word.size())));
+    if (text.empty() && !state.prompts.empty()) {
+      line_.prompts().confirm(state.prompts[0].id);
+    } else if (text.empty()) {
+      line_.start();
+    } else if (text == Keyboard::kEscape || word == "/abort") {
+      line_.abort(rest.empty() ? std::nullopt : std::optional(rest));
+    } else if (word == "/lot" || word == "/operator" || word == "/slot") {
+      (word == "/lot" ? next_.lot : word == "/slot" ? next_.slot : next_.operator_name) = rest;
+    } else if (text.starts_with('/')) {
+      throw InputError("the commands are /lot NAME, /operator NAME, /slot NAME and /abort.");
+    } else {
+      line_.scan({text, std::exchange(next_.slot, std::nullopt), next_.lot, next_.operator_name});
+    }
+  }
+
+  Line& line_;
+  std::FILE* out_;
+  EventStyle style_;
+  Keyboard keyboard_;
+  SteadyClock clock_;
+  std::optional<std::string> typed_;
+  Scan next_;
+  TerminalResult result_;
+  uint64_t shown_ = 0;
+  uint64_t abandoned_prompt_ = 0;
+  double last_line_s_ = 0;
+  bool invited_ = false;
+};
+
+}  // namespace
+
+TerminalResult run_terminal(Line& line, const AbortFlag& stop, std::FILE* out) {
+  return Terminal(line, out).run(stop);
+}
+
+}  // namespace oxirig

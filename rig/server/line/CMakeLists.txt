@@ -1,0 +1,1 @@
+oxirig_folder(line USES database line_rules report_format sequencer slots)

@@ -1,0 +1,133 @@
+#include "rig/server/line_json.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "rig/base/text.h"
+#include "rig/server/http.h"
+
+namespace oxirig {
+namespace {
+
+using ApiJson = nlohmann::ordered_json;
+
+std::string api_text(const ApiJson& json) {
+  return json.dump(-1, ' ', false, ApiJson::error_handler_t::replace) + "\n";
+}
+
+ApiJson encode(const std::optional<Verdict>& verdict) {
+  if (!verdict) return nullptr;
+  return {{"outcome", outcome_name(verdict->outcome)},
+          {"marginal", verdict->marginal},
+          {"rig_at_fault", verdict->rig_at_fault},
+          {"word", verdict->word},
+          {"action", verdict->action},
+          {"diagnosis", verdict->diagnosis},
+          {"failures", verdict->failures}};
+}
+
+ApiJson encode(const SlotState& slot) {
+  constexpr auto kPhases = std::to_array({"idle", "waiting", "running", "done"});
+  ApiJson steps = ApiJson::array();
+  for (const StepState& step : slot.steps) steps.push_back({{"name", step.name}, {"state", step.state}});
+  ApiJson pleth = ApiJson::array();
+  for (const Series& series : slot.pleth)
+    pleth.push_back({{"name", series.name}, {"time_s", series.time_s}, {"values", series.values}});
+  return {{"name", slot.name},
+          {"phase", kPhases.at(static_cast<size_t>(slot.phase))},
+          {"free", slot.free},
+          {"run", slot.run_id},
+          {"serial", slot.serial},
+          {"retest", slot.earlier_tests > 0},
+          {"known_good", slot.known_good},
+          {"note", board_note(slot)},
+          {"verdict", encode(slot.verdict)},
+          {"warnings", slot.warnings},
+          {"steps", steps},
+          {"pleth", pleth}};
+}
+
+ApiJson encode(const LineEvent& event) {
+  ApiJson json = {{"id", event.id}, {"utc", event.utc}, {"type", event.type}, {"slot", event.slot}};
+  for (const auto& [key, text] : {std::pair{"run", &event.run_id},
+                                  {"serial", &event.serial},
+                                  {"step", &event.step},
+                                  {"text", &event.text}}) {
+    if (!text->empty()) json[key] = *text;
+  }
+  if (event.outcome) json["outcome"] = outcome_name(*event.outcome);
+  if (event.verdict) json["verdict"] = encode(event.verdict);
+  if (event.prompt > 0) json["prompt"] = event.prompt;
+  return json;
+}
+
+template <class Item>
+ApiJson encode_all(const std::vector<Item>& items) {
+  ApiJson list = ApiJson::array();
+  for (const Item& item : items) list.push_back(encode(item));
+  return list;
+}
+
+}  // namespace
+
+HttpReply error_reply(int status, const std::string& message) {
+  return {status, api_text({{"error", message}})};
+}
+
+std::string slot_json(const SlotState& slot) { return api_text(encode(slot)); }
+
+std::string state_json(const LineState& state, const std::optional<SyncState>& sync,
+                       const std::string& instance) {
+  ApiJson prompts = ApiJson::array();
+  for (const Prompt& prompt : state.prompts)
+    prompts.push_back({{"id", prompt.id}, {"slot", prompt.slot}, {"text", prompt.text}});
+  return api_text(
+      {{"station", state.station},
+       {"plan", state.plan},
+       {"simulated", state.simulated},
+       {"lot", state.lot},
+       {"operator", state.operator_name},
+       {"instance", instance},
+       {"last_event", state.last_event},
+       {"passed", state.passed},
+       {"failed", state.failed},
+       {"errors", state.errors},
+       {"sync", sync ? ApiJson{{"unsent", sync->unsent}, {"problem", sync->problem}} : ApiJson()},
+       {"next_slot", state.next_slot ? ApiJson(state.slots.at(*state.next_slot).name) : ApiJson()},
+       {"prompts", prompts},
+       {"slots", encode_all(state.slots)}});
+}
+
+std::string events_json(const std::vector<LineEvent>& events, uint64_t after, const std::string& instance) {
+  return api_text({{"instance", instance},
+                   {"last_event", events.empty() ? after : events.back().id},
+                   {"missed", events.empty() ? 0 : events.front().id - after - 1},
+                   {"events", encode_all(events)}});
+}
+
+std::map<std::string, std::string> parse_body(const std::string& body, const std::vector<std::string>& keys) {
+  if (trim(body).empty()) return {};
+  const auto flat = [](int depth, ApiJson::parse_event_t, ApiJson&) {
+    if (depth > 1) throw InputError("the body must be a JSON object with nothing nested in it.");
+    return true;
+  };
+  const ApiJson json = ApiJson::parse(body, flat, false);
+  if (!json.is_object()) throw InputError("the body must be a JSON object in UTF-8.");
+  std::map<std::string, std::string> fields;
+  for (const auto& field : json.items()) {
+    const ApiJson& value = field.value();
+    if (std::ranges::count(keys, field.key()) == 0) {
+      throw InputError(fmt::format("this route takes no '{}'. {}", printable(field.key()),
+                                   keys.empty() ? "Send an empty object." : suggest(field.key(), keys)));
+    }
+    if (value.is_null()) continue;
+    if (!value.is_string() && !value.is_number_integer())
+      throw InputError(fmt::format("'{}' must be a text or a whole number.", field.key()));
+    fields[field.key()] = value.is_string() ? value.get<std::string>() : value.dump();
+  }
+  return fields;
+}
+
+}  // namespace oxirig

@@ -1,0 +1,21 @@
+// A line's state and events as the API gives them, and the bodies that it takes.
+#pragma once
+
+#include <map>
+
+#include "rig/server/line/background_sync.h"
+#include "rig/server/line/events.h"
+
+namespace oxirig {
+
+std::string slot_json(const SlotState& slot);
+/// `instance` changes when the program is started again, and event numbers then begin at 1.
+std::string state_json(const LineState& state, const std::optional<SyncState>& sync,
+                       const std::string& instance);
+std::string events_json(const std::vector<LineEvent>& events, uint64_t after, const std::string& instance);
+
+/// The texts and whole numbers of a flat JSON object, each as text. Throws InputError for anything else, and
+/// for any key but `keys`.
+std::map<std::string, std::string> parse_body(const std::string& body, const std::vector<std::string>& keys);
+
+}  // namespace oxirig
