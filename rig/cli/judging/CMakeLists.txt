@@ -3,6 +3,7 @@ oxirig_folder(judging_commands
   USES
     calibration_procedure
     capture_commands
+    commands
     console
     database
     files

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "drivers/commands/station_lock.h"
 #include "rig/calibration/procedure/procedure.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/judging/terminal.h"
@@ -25,6 +26,7 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   const AbortFlag& abort = abort_on_signals();
   const std::unique_ptr<Job> job =
       load_job(toolkit, arguments.text("PLAN"), arguments.text("--station"), arguments.text("--board"));
+  const StationLock lock(job->station);
   const SlotWiring slot = find_slot(job->station, arguments.text("--slot"));
   job->station = slot.station;
   TerminalOperator person(abort);

@@ -164,8 +164,8 @@ TEST_F(Serve, TakesSerialNumbersAndAnswersFromAPipe) {
   command.insert(command.begin(), "serve");
   const test::Finished finished = test::oxirig(command, "/lot L7\r\nSN1\r\n\r\nwrong\r\nSN2\r\n\r\nSN3");
   EXPECT_EQ(finished.exit_code, 130);
-  for (const char* text : {">>> Put the 90 % finger", "SN1  PASS", "REFUSED  serial number 'wrong'",
-                           "SN2  FAIL", "SN3  STOPPED"})
+  for (const char* text : {">>> Put the 90 % finger", "SN1  PASS (SIMULATED)",
+                           "REFUSED  serial number 'wrong'", "SN2  FAIL", "SN3  STOPPED"})
     EXPECT_THAT(finished.err, HasSubstr(text));
   EXPECT_EQ(json::parse(finished.out), history());
   EXPECT_EQ(history().at(2)["lot"], "L7");
