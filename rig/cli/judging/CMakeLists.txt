@@ -13,6 +13,7 @@ oxirig_folder(judging_commands
     shell
     toolkit
   LINKS nlohmann_json::nlohmann_json
+  TEST_LINKS nlohmann_json::nlohmann_json
 )
 if(TARGET judging_commands_test)
   add_dependencies(judging_commands_test oxirig)
