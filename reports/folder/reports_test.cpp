@@ -39,6 +39,7 @@ StepRecord sample_step(double spo2, double reported) {
     }
   }
   if (outcome == Outcome::fail) {
+    step.measurements[1].at_s = 1.001;
     step.timing = {
         "reported_spo2", 1, 1.003, 1.001, {{"O_R", false, {1.0002, 1.0006, 1.0015}}, {"O_IR", true}}};
   }
@@ -66,7 +67,7 @@ double count_nodes(const std::string& xml, const std::string& path) {
 TEST(Console, AFailureReadsLikeANote) {
   const std::string text = console_report(sample_record(84), {});
   EXPECT_THAT(text, HasSubstr("pass  spo2-97  SpO2 97.2 %  sampling 762.96 Hz\n"
-                              "FAIL  spo2-90  reported_spo2  84.0 %  (88 to 92)\n"
+                              "FAIL  spo2-90  reported_spo2  84.0 %  (88 to 92)  first at 1.001 s\n"
                               "      Check the board's a and b.\n"
                               "skip  baud, frame_errors: TX is not wired\n\nFAIL  SIMULATED  A17"));
   EXPECT_THAT(text, Not(HasSubstr("\x1B")));

@@ -19,7 +19,7 @@ int decimals_for(double value, int digits) {
 std::string measured_number(const Measurement& measurement, int extra_digits) {
   const double value = *measurement.value;
   const double uncertainty = measurement.uncertainty.value_or(0);
-  if (!(uncertainty > 0)) return format_number(value, 5 + extra_digits);
+  if (!(uncertainty > 0)) return format_number(value, (std::abs(value) < 1 ? 3 : 5) + extra_digits);
   const int decimals =
       std::min(decimals_for(uncertainty, 1), decimals_for(std::max(std::abs(value), 1e-3), 6));
   return format_fixed(value, decimals + extra_digits);

@@ -93,14 +93,19 @@ std::vector<std::string> series_figures(const StepRecord& step) {
   return figures;
 }
 
-std::string timing_figure(const TimingDiagram& timing) {
+std::string timing_figure(const StepRecord& step) {
+  if (!step.timing) return "";
+  const TimingDiagram& timing = *step.timing;
+  // A mean that is out of limits broke them at no one moment.
+  const Measurement* broken = step.find(timing.measurement);
+  const bool has_moment = broken == nullptr || broken->at_s;
   const double span_s = timing.end_s - timing.begin_s;
   if (!(span_s > 0) || timing.pins.empty()) return "";
   const auto [scale, unit] = span_s < 2e-3 ? std::pair{1e6, "\u00B5s"} : std::pair{1e3, "ms"};
   const PlotAxis x{(timing.begin_s - timing.mark_s) * scale, (timing.end_s - timing.mark_s) * scale, 80, 938};
   const int bottom = 34 + 30 * static_cast<int>(timing.pins.size());
-  std::string svg =
-      svg_open("Pins around the first violation of " + timing.measurement, 950, bottom + 34, true);
+  std::string svg = svg_open(has_moment ? "Pins around the first violation of " + timing.measurement : "Pins",
+                             950, bottom + 34, true);
   for (const double tick : x.ticks(10)) {
     svg += svg_line(x.px(tick), 26, x.px(tick), bottom, "#e4e8ee");
     svg += svg_text(x.px(tick), bottom + 13, format_number(tick));
@@ -110,11 +115,10 @@ std::string timing_figure(const TimingDiagram& timing) {
     svg += svg_text(x.from_px - 8, top + 13, pin.name, "end") + pin_path(pin, timing, x, scale, top);
     top += 30;
   }
-  svg += svg_line(x.px(0), 22, x.px(0), bottom, ink::kRed, true);
+  if (has_moment) svg += svg_line(x.px(0), 22, x.px(0), bottom, ink::kRed, true);
   return svg +
          svg_text(509, bottom + 29,
-                  fmt::format("{} from the violation, which is {} s into the step", unit,
-                              format_fixed(timing.mark_s, 6))) +
+                  fmt::format("{} from {} s into the step", unit, format_number(timing.mark_s, 7))) +
          "</svg>\n";
 }
 

@@ -12,7 +12,7 @@ namespace oxirig {
 std::string spo2_error_figure(const Record& record);
 /// The plethysmograms first, then the step's other signals.
 std::vector<std::string> series_figures(const StepRecord& step);
-std::string timing_figure(const TimingDiagram& timing);
+std::string timing_figure(const StepRecord& step);
 /// Small enough for a table's cell: where a value stands between its limits.
 std::string limit_gauge(const Measurement& measurement);
 

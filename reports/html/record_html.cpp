@@ -79,19 +79,24 @@ void add_step_details(Page& page, const StepRecord& step) {
   if (!step.evidence.empty())
     page.paragraph("The capture is kept beside this report as " + step.evidence + ".");
   page.figures(series_figures(step));
-  if (step.timing) page.figures({timing_figure(*step.timing)});
+  page.figures({timing_figure(step)});
 
   std::vector<PageRow> rows;
   std::vector<ReasonGroup> skipped;
+  std::vector<ReasonGroup> missing;
   for (const bool wrong : {true, false}) {
     for (const Measurement& measurement : step.measurements) {
       if ((measurement.outcome > Outcome::pass) != wrong) continue;
-      if (measurement.outcome == Outcome::skipped && !measurement.value) {
-        add_to_group(skipped, measurement.note, measurement.name);
-      } else {
+      if (measurement.value) {
         rows.push_back(page_row(measurement));
+      } else {
+        add_to_group(wrong ? missing : skipped, measurement.note, measurement.name);
       }
     }
+  }
+  for (const ReasonGroup& group : missing) {
+    page.paragraph(fmt::format("No value for {}: {}", join(group.names), group.reason),
+                   tone_of(step.find(group.names[0])->outcome));
   }
   page.table({"Measurement", ">Value", ">\u00B1 (k = 1)", ">Limits", "", "Outcome", "Note"}, rows);
   for (const ReasonGroup& group : skipped) {

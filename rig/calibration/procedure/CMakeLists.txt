@@ -1,1 +1,1 @@
-oxirig_folder(calibration_procedure USES sequencer calibration_json)
+oxirig_folder(calibration_procedure USES sequencer calibration_json TEST_USES toolkit certificate)

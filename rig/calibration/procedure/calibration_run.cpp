@@ -203,6 +203,7 @@ class CalibrationRun {
     }
     result_.held_coefficients = memory_.expect(result_.new_coefficients, "after they were verified");
     result_.holds = Holding::new_coefficients;
+    step.note = "the board holds " + describe_coefficients(result_.held_coefficients);
   }
 
   void restore_old(StepRecord& step) {

@@ -97,6 +97,24 @@ TEST_F(FitCommand, JudgesALotFromRecordsOrFromATable) {
               HasSubstr("Each board needs its own curve"));
 }
 
+TEST_F(FitCommand, TakesTheRecordsOfCalibrationRuns) {
+  for (const auto& [serial, error_nm] : {std::pair{"A", 0}, {"B", 10}}) {
+    const std::string station = scratch_.write(
+        "station.toml",
+        fmt::format("extends = 'virtual'\nbench.parts.red_wavelength_error = '{} nm'", error_nm));
+    const test::Finished run = test::oxirig({"run", "light-to-time/calibration", "--station", station,
+                                             "--serial", serial, "--out", scratch_ / "runs", "--json"});
+    ASSERT_EQ(run.exit_code, 0) << run.err;
+    EXPECT_EQ(json::parse(run.out)["calibration"]["holds"], "new");
+  }
+  for (const auto& run : std::filesystem::directory_iterator(scratch_.path() / "runs")) {
+    for (const char* name : {"certificate.html", "fit.json", "spo2_curve.h", "spo2_curve.vh"}) {
+      EXPECT_TRUE(!run.is_directory() || exists(run.path() / name)) << name;
+    }
+  }
+  EXPECT_THAT(test::oxirig({"fit", scratch_ / "runs"}).out, HasSubstr("Each board needs its own curve"));
+}
+
 TEST_F(FitCommand, ItsHeaderAndIncludeCompileAndHoldTheCurve) {
   const std::string table = scratch_.write("a*\\?.csv", "R,SpO2\n0,104\n1,86.5\n2,58\n");
   const std::vector<std::string> command = {"fit",           table,  "--model", "quadratic",
