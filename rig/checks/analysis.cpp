@@ -10,10 +10,16 @@ namespace oxirig {
 
 std::vector<CheckRecipe> read_checks(const Board& board, const CheckKinds& kinds) {
   std::vector<CheckRecipe> recipes;
-  Catalogue known;
+  Catalogue known = catalogue_of({});
   for (const Setting& table : board.checks) {
     const std::string kind = table["kind"].choice(names_of(kinds));
     recipes.push_back(kinds.at(kind)(table.without({"kind"}), board));
+    for (const Setting& reference : recipes.back().refers_to) {
+      const std::string name = lower(trim(reference.text()));
+      if (known.contains(name)) continue;
+      reference.refuse(
+          fmt::format("no earlier check measures '{}'. {}", printable(name), suggest(name, names_of(known))));
+    }
     for (const auto& entry : recipes.back().measurements) {
       if (!known.insert(entry).second)
         table.refuse(

@@ -117,6 +117,12 @@ struct RankedCause {
   Cause cause;
 };
 
+/// One point of a sweep that has run.
+struct SweptStep {
+  std::map<std::string, double> values;  ///< by swept key, in base units
+  StepRecord step;
+};
+
 /// One [[check]] of a board file, read and ready.
 struct CheckRecipe {
   Catalogue measurements;
@@ -124,6 +130,10 @@ struct CheckRecipe {
   std::function<std::unique_ptr<Check>(const Conditions& conditions)> start;
   /// Optional: explains a step that failed, from all of its judged measurements.
   std::function<std::vector<RankedCause>(const StepRecord& step)> diagnose;
+  /// Optional: adds the measurements that MeasurementInfo::across marks, from a sweep that has their inputs.
+  std::function<void(std::span<const SweptStep> sweep, Findings& findings)> across;
+  /// Texts that must each name a measurement of an earlier check.
+  std::vector<Setting> refers_to;
 };
 
 /// Kinds of check by the name that a board file gives as `kind`. Each is handed the rest of that table, and

@@ -9,11 +9,19 @@
 
 namespace oxirig {
 
+/// What a measurement across the points of a sweep is worked out from.
+struct SweepInputs {
+  std::vector<std::string> measurements;  ///< of each point
+  std::string key;                        ///< that the step must sweep; empty where any will do
+  size_t least_points = 2;
+};
+
 /// What a check can measure, which is what a plan may set limits on.
 struct MeasurementInfo {
   std::string unit;
   bool has_expected = false;  ///< the stimulus implies a value, which a limit can follow
   double per_sample_s = 0;    ///< units in one second of timing error; 0 where analyzer samples do not matter
+  std::optional<SweepInputs> across;
 };
 using Catalogue = std::map<std::string, MeasurementInfo>;
 

@@ -7,6 +7,7 @@
 
 #include "rig/base/text.h"
 #include "rig/config/serial_pattern.h"
+#include "rig/config/step_limits.h"
 #include "rig/config/sweep.h"
 
 namespace oxirig {
@@ -27,8 +28,8 @@ std::vector<std::string> default_keys() { return {"stimulus", "settle", "duratio
 
 std::vector<std::string> step_keys() {
   std::vector<std::string> keys = default_keys();
-  keys.insert(keys.end(),
-              {"name", "description", "sweep", "command", "power_cycle", "limits", "calibration"});
+  keys.insert(keys.end(), {"name", "description", "sweep", "command", "power_cycle", "limits",
+                           "common_limits", "calibration"});
   return keys;
 }
 
@@ -63,10 +64,11 @@ class StepReader {
                 .settle_s = table.quantity_or("settle", "s", 0, 0, kMaxStepS),
                 .duration_s = table.quantity_or("duration", "s", 0, 0, kMaxStepS),
                 .retries = static_cast<int>(table.integer_or("retries", 0, 0, 10)),
-                .limits = plan_.limits,
+                .limits = kept_common_limits(table, plan_.limits),
                 .table = table};
     if (common.name.empty()) table["name"].refuse("this is empty. Give the step a name.");
     parse_limits(table.table("limits"), catalogue_, board_, common.limits);
+    common.sweep_limits = take_sweep_limits(table, catalogue_, common.limits);
     const auto has_bounds = [](const auto& entry) {
       return entry.second.min || entry.second.max || entry.second.tolerance;
     };
@@ -152,6 +154,7 @@ double time_to_read_s(const Averaging& averaging, const Finger& finger) {
 Limits parse_common_limits(const Document& document, const Board& board, const Catalogue& catalogue) {
   Limits limits;
   parse_limits(check_plan_keys(document.root).table("limits"), catalogue, board, limits);
+  refuse_common_sweep_limits(document.root.table("limits"), catalogue);
   return limits;
 }
 

@@ -37,7 +37,8 @@ struct Step {
   int retries = 0;
   Limits limits;
   std::optional<SweepPoint> sweep;
-  Setting table;  ///< as written, for procedures that have keys of their own
+  Limits sweep_limits;  ///< on measurements across the sweep, judged after its last point
+  Setting table;        ///< as written, for procedures that have keys of their own
 };
 
 struct Plan {

@@ -35,6 +35,7 @@ class LiveSession : public Session {
 
  private:
   StepRecord attempt_step(const Step& step, int attempt);
+  Outcome finish_sweep(const Step& last, const std::vector<SweptStep>& points);
   Conditions prepare(const Step& step);
   void watch(StepWatch& watcher);
   void start_board();

@@ -2,9 +2,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "rig/sequencer/live_session.h"
 #include "rig/sequencer/step_watch.h"
+#include "rig/sequencer/sweep_verdict.h"
 
 namespace oxirig {
 namespace {
@@ -19,14 +21,31 @@ constexpr double kLeadInS = 0.03;
 
 bool LiveSession::run_steps(const std::vector<Step>& steps) {
   bool all_passed = true;
+  std::vector<SweptStep> points;
   for (const Step& step : steps) {
-    if (run_step(step).outcome <= Outcome::pass) continue;
+    StepRecord result = run_step(step);
+    const Outcome point_outcome = result.outcome;
+    Outcome outcome = point_outcome;
+    if (!step.sweep_limits.empty()) {
+      if (step.sweep->index == 0) points.clear();
+      points.push_back({step.sweep->values, std::move(result)});
+      if (step.sweep->index + 1 == step.sweep->count)
+        outcome = worst(outcome, finish_sweep(step, std::exchange(points, {})));
+    }
+    if (outcome <= Outcome::pass) continue;
     all_passed = false;
     if (!options_.stop_at_first_failure.value_or(job_.plan.stop_at_first_failure)) continue;
-    record_unreached(steps, fmt::format("step '{}' did not pass", step.name));
+    record_unreached(steps, fmt::format("step '{}' did not pass",
+                                        outcome == point_outcome ? step.name : step.sweep->step));
     break;
   }
   return all_passed;
+}
+
+Outcome LiveSession::finish_sweep(const Step& last, const std::vector<SweptStep>& points) {
+  const StepRecord& whole = record_.steps.emplace_back(judge_sweep(job_, last, points));
+  if (options_.observer != nullptr) options_.observer->step_finished(whole);
+  return whole.outcome;
 }
 
 StepRecord LiveSession::run_step(const Step& step) {
