@@ -1,0 +1,1 @@
+oxirig_folder(general_checks USES pin_checks level_checks rule_checks sweep_checks)

@@ -1,0 +1,1 @@
+oxirig_folder(check_table USES checks)

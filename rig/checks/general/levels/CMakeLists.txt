@@ -1,0 +1,1 @@
+oxirig_folder(level_checks HOT USES check_table)

@@ -1,0 +1,81 @@
+// Pins that must pulse one after another, in a fixed order that repeats.
+#include "rig/checks/general/common/check_table.h"
+#include "rig/checks/general/pins/pin_checks.h"
+#include "rig/checks/general/pins/pin_edges.h"
+
+namespace oxirig {
+namespace {
+
+class SequenceGauge : public Gauge {
+ public:
+  SequenceGauge(const std::vector<std::string>& order, const Conditions& conditions)
+      : conditions_(conditions), pins_(order, conditions) {
+    for (const std::string& role : order) order_.push_back(pins_.bit(role));
+  }
+
+  void feed(const Signals& signals) override {
+    if (signals.logic == nullptr) return;
+    for (const PinEdge& edge : pins_.merge(*signals.logic)) {
+      if (!edge.rising()) {
+        last_fall_ = edge.index;
+        continue;
+      }
+      const double time_s = static_cast<double>(edge.index) * conditions_.sample_s();
+      advance(edge.bit, time_s);
+      if (edge.levels != edge.bit) {
+        overlaps_.add(time_s);
+        gaps_.add(time_s, 0);
+      } else if (last_fall_) {
+        gaps_.add(time_s, static_cast<double>(edge.index - *last_fall_));
+      }
+    }
+  }
+
+  std::vector<Reading> readings() const override {
+    auto absent = pins_.still_pin();
+    if (!absent && rises_ <= order_.size())
+      absent = Reading::missing("the pins have not been through a whole cycle");
+    if (absent) return {*absent, *absent, *absent};
+    return {errors_.reading(), overlaps_.reading(),
+            least_microseconds(gaps_, conditions_, "no pulse follows another")};
+  }
+
+ private:
+  /// A capture starts anywhere, and a pin may stand twice in the order, so every possible place is followed.
+  void advance(uint32_t bit, double time_s) {
+    uint32_t fitting = 0;
+    for (size_t i = 0; i < order_.size(); ++i) fitting |= order_[i] == bit ? 1U << i : 0;
+    if ((fitting & expected_) == 0) {
+      errors_.add(time_s);
+    } else {
+      fitting &= expected_;
+    }
+    expected_ = fitting << 1 | fitting >> (order_.size() - 1);
+    ++rises_;
+  }
+
+  const Conditions& conditions_;
+  PinEdges pins_;
+  std::vector<uint32_t> order_;
+  uint32_t expected_ = ~0U;  ///< a bit for each place in the order that could come next
+  uint64_t rises_ = 0;
+  std::optional<uint64_t> last_fall_;
+  Tally errors_;
+  Tally overlaps_;
+  Extremes gaps_;
+};
+
+}  // namespace
+
+CheckRecipe sequence_check(const Setting& table, const Board& board) {
+  CheckTable check(table, board, {"order"});
+  const std::vector<std::string> order = check.digital_pins(table["order"]);
+  if (std::ranges::count(order, order[0]) == std::ssize(order))
+    table["order"].refuse("one pin cannot be out of order. List two or more.");
+  check.declare("order_errors", {});
+  check.declare("overlaps", {});
+  check.declare_microseconds("gap_min_us");
+  return check.recipe<SequenceGauge>(order);
+}
+
+}  // namespace oxirig

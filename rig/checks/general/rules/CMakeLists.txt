@@ -1,0 +1,1 @@
+oxirig_folder(rule_checks USES check_table)
