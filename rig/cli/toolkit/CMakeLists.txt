@@ -1,5 +1,7 @@
 oxirig_folder(toolkit
   USES
+    family_models
+    general_checks
     light_to_time_checks
     light_to_time_model
     recordings
