@@ -1,5 +1,7 @@
 #include <csignal>
+#include <set>
 
+#include "reports/database/open_run.h"
 #include "reports/database/testing/database_testing.h"
 #include "rig/cli/production/testing/served_station.h"
 #include "rig/cli/production/testing/short_plan.h"
@@ -105,7 +107,7 @@ TEST_F(Serve, OneSlotsTroubleLeavesTheOthersAlone) {
   const ServedStation station(
       arguments("[[slot]]\nname = 'A'\nbench.prompts = true\n[[slot]]\nname = 'B'\n[[slot]]\nname = "
                 "'C'\n[[slot]]\nname = 'D'\n",
-                {"--fault", "none,dead,serial-unplugged,none"}));
+                {"--fault", "none,dead,stimulus-refuses,none"}));
   std::vector<std::string> runs = {station.scan("SN1")};
   EXPECT_THAT(station.post("runs", {{"serial", "SN1"}}).body, HasSubstr("is in slot A already"));
   for (const char* serial : {"SN2", "SN3", "SN4"}) runs.push_back(station.scan(serial));
@@ -124,8 +126,8 @@ TEST_F(Serve, RequiresAKnownGoodBoardAndWarnsOfAStreak) {
   EXPECT_THAT(station.post("runs", {{"serial", "SN1"}}).body, HasSubstr("Test GOLD before any other board"));
   EXPECT_EQ(station.verdict(station.scan("GOLD"))["word"], "RIG FAULT");
   EXPECT_EQ(station.post("runs", {{"serial", "SN1"}}).status, 409);
-  const auto by_hand = test::oxirig(
-      {"run", scratch_ / "plan.toml", "--station", scratch_ / "station.toml", "--db", database_});
+  const auto by_hand = test::oxirig({"run", scratch_ / "plan.toml", "--serial", "SN1", "--station",
+                                     scratch_ / "station.toml", "--db", database_});
   EXPECT_EQ(by_hand.exit_code, 3);
   EXPECT_THAT(by_hand.err, HasSubstr("The known good board failed here"));
 
@@ -156,6 +158,26 @@ TEST_F(Serve, KeepsTestingWhileTheServerIsAway) {
   postgres.start();
   EXPECT_TRUE(test::eventually([&] { return station.get("state")["sync"]["unsent"] == 0; }));
   EXPECT_EQ(on_server(), history());
+}
+
+TEST_F(Serve, HoweverFullTheDiskAPassIsShownOnlyIfItIsStored) {
+  const std::vector<std::string> files = arguments("");
+  std::set<std::string> outcomes;
+  // A limit on the size of files stands in for the disk. It is met before the run, at its verdict, or never.
+  for (const std::string kilobytes : {"8", "64", "96", "128", "160", "4096"}) {
+    database_ = scratch_ / (kilobytes + ".db");
+    open_station_database(database_);
+    const test::Finished run =
+        test::Child({"bash", "-c", "trap '' XFSZ; ulimit -f $0; exec \"$@\"", kilobytes, test::program(),
+                     "run", files[3], "--station", files[1], "--serial", "SN1", "--db", database_})
+            .wait();
+    const json runs = history();
+    const bool stored = !runs.empty() && runs[0]["outcome"] == "pass";
+    EXPECT_EQ(run.exit_code, stored ? 0 : 3) << kilobytes << run.out << run.err;
+    EXPECT_EQ(run.out.find("could not be stored") != std::string::npos, !stored && !runs.empty()) << run.out;
+    outcomes.insert(runs.empty() ? "refused" : stored ? "stored" : "cut off");
+  }
+  EXPECT_THAT(outcomes, testing::ElementsAre("cut off", "refused", "stored"));
 }
 
 TEST_F(Serve, TakesSerialNumbersAndAnswersFromAPipe) {

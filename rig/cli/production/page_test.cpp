@@ -31,7 +31,7 @@ TEST(Page, TakesGoodAndBadBoardsAPromptAnAbortAndARigError) {
   test::ServedStation station(
       {"--station", scratch.write("line-1.toml", "[bench]\ndriver = 'virtual'\nprompts = true\nspeed = 4"),
        "--plan", scratch.write("plan.toml", test::kShortPlan), "--fault",
-       "none,clock-fast,none,serial-unplugged"});
+       "none,clock-fast,none,stimulus-refuses"});
   Browser browser;
   browser.open(page_of(station));
   ASSERT_TRUE(browser.shows(".word", "READY"));
@@ -62,7 +62,7 @@ TEST(Page, TakesGoodAndBadBoardsAPromptAnAbortAndARigError) {
   ASSERT_TRUE(browser.shows(".slot.aborted .verdict", "STOPPED"));
   browser.screenshot("stopped");
 
-  scan_and_confirm(browser, "SN3");
+  browser.type("SN3\n");
   ASSERT_TRUE(browser.shows(".slot.rig .verdict", "Do not pass or reject the board."));
   browser.screenshot("rig-fault");
   EXPECT_EQ(browser.evaluate(
