@@ -56,13 +56,12 @@ Estimate estimate_ratio(const std::vector<Beat>& beats) {
 
 Estimate estimate_rate(const std::vector<Beat>& beats) {
   const Estimate period = mean_over(beats, [](const Beat& beat) { return beat.period_s; });
-  // Noise moves an upstroke by about the share of a beat that it moves the perfusion. Only the two ends
-  // count.
-  const double jitter = mean_over(beats, [](const Beat& beat) {
-                          return 0.001 + 0.5 * beat.ir_noise / beat.ir_perfusion;
-                        }).value;
-  const double share =
-      std::max(period.uncertainty / period.value, jitter / static_cast<double>(beats.size()));
+  // The periods add up to the time between two upstrokes, so only the jitter of those two counts. Noise moves
+  // an upstroke by about the share of a beat that it moves the perfusion.
+  const auto count = static_cast<double>(beats.size());
+  const double by_noise =
+      mean_over(beats, [](const Beat& beat) { return 0.002 + beat.ir_noise / beat.ir_perfusion; }).value;
+  const double share = std::max(period.uncertainty * std::sqrt(count) / period.value, by_noise) / count;
   return {60 / period.value, 60 / period.value * share};
 }
 

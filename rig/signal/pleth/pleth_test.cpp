@@ -79,6 +79,21 @@ TEST(Pleth, NeedsOnlyThreeBeats) {
   }
 }
 
+TEST(Pleth, TimesAPulseWithNoSharpUpstrokeWhereverItIsCut) {
+  for (uint64_t seed = 1; seed <= 40; ++seed) {
+    Random random(seed);
+    const double phase = random.uniform(0, kTurn);
+    Pleth pleth;
+    for (int i = 0; i < 2300; ++i) {
+      const double light = 1 - 0.005 * std::sin(phase + kTurn * 250 / 60 * i / 763);
+      pleth.add(i / 763.0, random.normal(light, 2.4e-4), random.normal(light, 2.4e-4));
+    }
+    const Estimate rate = pleth.result().pulse.value().pulse_rate_bpm;
+    EXPECT_NEAR(rate.value, 250, 0.5);
+    EXPECT_LT(rate.uncertainty, 0.3);
+  }
+}
+
 TEST(Pleth, DoesNotHalveBeatsThatAlternateInHeight) {
   EXPECT_NEAR(watch({.bpm = 110, .alternation = 0.3}).pulse.value().pulse_rate_bpm.value, 110, 0.5);
 }

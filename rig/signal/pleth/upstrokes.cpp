@@ -102,6 +102,24 @@ bool is_upside_down(const std::vector<double>& climb) {
   return -quantile(climb, 0.03) > 1.5 * quantile(climb, 0.97);
 }
 
+/// The centre of the steep part around `peak`. A broad upstroke has no clear steepest point, but it has a
+/// centre. Nothing comes back where an end of the stretch cuts that part.
+std::optional<double> centre_of_rise(const std::vector<double>& climb, size_t peak, size_t margin) {
+  const double floor = climb[peak] / 2;
+  size_t first = peak;
+  size_t last = peak;
+  while (first >= margin && climb[first - 1] > floor) --first;
+  while (last + margin < climb.size() && climb[last + 1] > floor) ++last;
+  if (first < margin || last + margin >= climb.size()) return std::nullopt;
+  double weight = 0;
+  double moment = 0;
+  for (size_t i = first; i <= last; ++i) {
+    weight += climb[i] - floor;
+    moment += (climb[i] - floor) * static_cast<double>(i);
+  }
+  return moment / weight;
+}
+
 std::vector<Rise> strong_rises(const std::vector<double>& smooth, const std::vector<double>& climb,
                                size_t reach, size_t scale) {
   const auto tallest_near = [&](size_t i, size_t distance) {
@@ -111,7 +129,7 @@ std::vector<Rise> strong_rises(const std::vector<double>& smooth, const std::vec
   };
   std::vector<Rise> rises;
   double trough = smooth.front();
-  // A rise that the end of the stretch cuts has its steepest point in the wrong place.
+  // Nearer to an end than this, the smoothing bends the signal.
   const size_t margin = 2 * reach;
   for (size_t i = 1; i + margin < climb.size(); ++i) {
     trough = std::min(trough, smooth[i]);
@@ -120,11 +138,11 @@ std::vector<Rise> strong_rises(const std::vector<double>& smooth, const std::vec
     // A stretch that begins just after an upstroke must not begin with the dicrotic wave.
     const bool at_edge = i < scale / 2 + margin;
     if (at_edge && climb[i] < 0.85 * tallest_near(i, scale)) continue;
-    const double shift = 0.5 * (climb[i - 1] - climb[i + 1]) / (climb[i - 1] - 2 * climb[i] + climb[i + 1]);
+    const auto centre = centre_of_rise(climb, i, margin);
+    if (!centre) continue;
     size_t crest = i;
     while (crest + 1 < smooth.size() && smooth[crest + 1] > smooth[crest]) ++crest;
-    rises.push_back(
-        {static_cast<double>(i) + shift, climb[i], trough, std::max(smooth[crest] - trough, climb[i])});
+    rises.push_back({*centre, climb[i], trough, std::max(smooth[crest] - trough, climb[i])});
     trough = smooth[crest];
     i = std::max(i, std::min(crest, i + scale / 3));
   }
