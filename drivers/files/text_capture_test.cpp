@@ -106,7 +106,7 @@ TEST(LogicCsv, ReadsSaleaeAsPeopleSaveIt) {
   std::string wide = "\xFF\xFE";
   for (const char c : plain) wide += {c, '\0'};
   for (const std::string& text : std::vector<std::string>{
-           plain, wide,
+           plain, wide, "Red,TX,Time [s]\n0,1,-0.5\n1,1,0.000000125\n1,0,0.25\n1,0,1.5\n",
            "\xEF\xBB\xBFTime[s], Red, TX\r\n-0.500000000000000, 0, 1\r\n1.25E-07, 1, 1\r\n.25, 1, 0\r\n1.5, "
            "1, 0",
            "Bench 3\n\n\"TIME (ms)\";\"Red\";\"TX\";\r-500;0;1;\r0,000125;1;1;\r;;;\r250;1;0;\r1500;1,0;0;\r",
@@ -126,6 +126,8 @@ TEST(LogicCsv, RefusesDamageAndOtherTables) {
   EXPECT_THAT(text_refusal("Time [s],a\n0,3.3\n"), HasSubstr("digital channels only"));
   EXPECT_THAT(text_refusal("Time [s],a\n0,?\n1,1\n"), HasSubstr(":2: '?'"));
   EXPECT_THAT(text_refusal("Time [s],a\n0,1\nnan,0\n"), HasSubstr("'nan' is not a time"));
+  EXPECT_THAT(text_refusal("Time [s],a\n0,1\n#REF!,0\n2,1\n"), HasSubstr(":3: '#REF!' is not a time"));
+  EXPECT_THAT(text_refusal("Time [s],a\nn/a,1\n2,1\n"), HasSubstr(":2: 'n/a' is not a time"));
   EXPECT_THAT(text_refusal("a,b\n0,1\n"), HasSubstr("--rate"));
   EXPECT_THAT(text_refusal("Dear reader,\nthis is a letter.\n"), HasSubstr("A capture is"));
 }

@@ -13,9 +13,10 @@ for name in "$@"; do
 done
 
 configure build-fuzz -DCMAKE_C_COMPILER=clang-16 -DCMAKE_CXX_COMPILER=clang++-16 -DOXIRIG_WERROR=OFF \
-  -DOXIRIG_TESTS=OFF -DOXIRIG_SANITIZE=fuzzer-no-link,address,undefined
+  -DCMAKE_BUILD_TYPE=Fuzz -DCMAKE_CXX_FLAGS=-O1 -DOXIRIG_TESTS=OFF -DOXIRIG_SANITIZE=fuzzer-no-link,address,undefined
 compile build-fuzz "${@/%/_fuzz}"
 
+export ASAN_OPTIONS=allow_addr2line=1:external_symbolizer_path=/usr/bin/addr2line
 failed=()
 for name in "$@"; do
   folder=build-fuzz/runs/$name
@@ -28,7 +29,7 @@ for name in "$@"; do
     done < <(compgen -G "$pattern")
   done
   if "build-fuzz/bin/${name}_fuzz" "$folder/corpus" "-max_total_time=${FUZZ_SECONDS:-20}" -max_len=8192 -timeout=10 \
-    -rss_limit_mb=1024 -malloc_limit_mb=256 "-artifact_prefix=$folder/" >"$folder/log" 2>&1; then
+    -print_funcs=0 -rss_limit_mb=1024 -malloc_limit_mb=256 "-artifact_prefix=$folder/" >"$folder/log" 2>&1; then
     printf '%-12s %s\n' "$name" "$(tail -n 1 "$folder/log")"
   else
     failed+=("$name")

@@ -51,6 +51,12 @@ char separator_of(std::string_view line) {
   return ',';
 }
 
+bool ends_in_levels(std::string_view line) {
+  const std::string_view rest = line.substr(std::min(line.find_first_of(",;\t|"), line.size()));
+  return rest.find_first_not_of("01,;\t| ") == rest.npos && rest.find_first_of("01") != rest.npos &&
+         line.find(':') == line.npos;
+}
+
 class LogicCsvReader : public ChangeReader {
  public:
   LogicCsvReader(const std::filesystem::path& path, const CaptureOptions& options) : lines_(path) {
@@ -76,10 +82,10 @@ class LogicCsvReader : public ChangeReader {
     if (rows_ > 0 && !next_row()) return false;
     const size_t first = time_ ? 1 : 0;
     if (cells_.size() != first + levels_.size()) {
-      lines_.refuse(
-          fmt::format("this row has {} cells, and the first has {}. Check that the file was saved whole.",
-                      cells_.size(), first + levels_.size()));
+      lines_.refuse(fmt::format("this row has {} cells, not {}. Check that the file was saved whole.",
+                                cells_.size(), first + levels_.size()));
     }
+    std::rotate(cells_.begin(), cells_.begin() + time_column_, cells_.begin() + time_column_ + 1);
     advance_time();
     for (uint32_t channel = 0; channel < levels_.size(); ++channel) {
       const auto level = csv_level(cells_[first + channel]);
@@ -100,6 +106,7 @@ class LogicCsvReader : public ChangeReader {
       if (line->empty()) continue;
       if (line->front() == '"' && line->substr(1).starts_with(';')) line->remove_prefix(1);
       if (line->front() != ';' && line->front() != '#' && !line->starts_with("META ")) return line;
+      if (ends_in_levels(*line) && !headings_.empty()) return line;  // a row whose time is "#REF!" or empty
       if (rows_ == 0) read_comment(*line);
     }
     return std::nullopt;
@@ -145,7 +152,9 @@ class LogicCsvReader : public ChangeReader {
       const auto numeric = [](std::string_view cell) { return parse_csv_time(cell).has_value(); };
       if (std::all_of(cells_.begin(), cells_.end(), numeric) && !numbered_headings()) return;
       // Damage in the first row of values must not turn it into headings.
-      if (!headings_.empty() && parse_time_heading(headings_[0]) && numeric(cells_[0])) return;
+      const bool under_time =
+          !headings_.empty() && parse_time_heading(headings_[0]) && headings_.size() == cells_.size();
+      if (under_time || (headings_.size() > 1 && numeric(cells_[0]))) return;
       headings_.clear();
       for (const std::string_view cell : cells_) headings_.push_back(lines_.name(cell));
       ++row;
@@ -165,7 +174,13 @@ class LogicCsvReader : public ChangeReader {
     if (cells_.size() > kMaxSampleBits) {
       lines_.refuse(fmt::format("it has more than the limit of {} columns. Export fewer.", kMaxSampleBits));
     }
-    if (!headings_.empty()) time_ = parse_time_heading(headings_[0]);
+    for (size_t column = 0; column < headings_.size() && !time_; ++column) {
+      time_ = parse_time_heading(headings_[column]);
+      if (time_ && column > 0 && time_->counts_samples) time_.reset();  // a pin may be called "sample"
+      if (time_) time_column_ = static_cast<ptrdiff_t>(column);
+    }
+    if (time_column_ > 0)
+      std::rotate(headings_.begin(), headings_.begin() + time_column_, headings_.begin() + time_column_ + 1);
     if (headings_.empty() && cells_.size() == listed_names_.size() + 1 && from_sigrok_) time_.emplace();
     const size_t first = time_ ? 1 : 0;
     const size_t count = (headings_.empty() ? cells_.size() : headings_.size()) - first;
@@ -222,6 +237,7 @@ class LogicCsvReader : public ChangeReader {
   std::vector<std::string> listed_names_;
   std::vector<std::string> headings_;
   std::optional<TimeHeading> time_;
+  ptrdiff_t time_column_ = 0;  ///< in the file; it is moved to the front of each row
 
   std::vector<std::string_view> cells_;
   std::vector<Level> levels_;
