@@ -70,6 +70,8 @@ Analysis::Analysis(const Board& board, const std::vector<CheckRecipe>& recipes, 
   }
   for (const auto& [role, place] : conditions_.digital) {
     if (board.find_pin(role)->active_low) active_low_.push_back(place);
+    guards_.emplace_back(role, place, *conditions_.capture,
+                         role == "tx" && board.uart ? board.uart->line.baud : 0);
   }
   if (without_uart(board, conditions_)) return;
   if (conditions_.uart == UartSource::pin) pin_.emplace(*board.uart, conditions_.capture->sample_rate_hz);
@@ -77,6 +79,7 @@ Analysis::Analysis(const Board& board, const std::vector<CheckRecipe>& recipes, 
 }
 
 void Analysis::feed_logic(const LogicBlock& block) {
+  for (EdgeRateGuard& guard : guards_) guard.feed(block);
   until_s_ = static_cast<double>(block.end) * conditions_.sample_s();
   std::optional<LogicBlock> turned;
   if (!active_low_.empty()) turned = block;

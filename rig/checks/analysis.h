@@ -1,6 +1,7 @@
 // All of a board's checks over one stretch of signals: one step of a run, or one stored capture.
 #pragma once
 
+#include "rig/checks/edge_rate.h"
 #include "rig/checks/uart_tap.h"
 
 namespace oxirig {
@@ -25,6 +26,7 @@ class Analysis {
   Analysis(const Analysis&) = delete;
   Analysis& operator=(const Analysis&) = delete;
 
+  /// Throws FloatingPin.
   void feed_logic(const LogicBlock& block);
   /// Bytes from the serial port, stamped on the capture's clock.
   void feed_port(double time_s, std::string_view bytes);
@@ -45,6 +47,7 @@ class Analysis {
   Conditions conditions_;
   std::vector<std::unique_ptr<Check>> checks_;
   std::vector<size_t> active_low_;
+  std::vector<EdgeRateGuard> guards_;
   std::optional<UartTap> pin_;
   std::optional<UartTap> port_;
   double until_s_;

@@ -5,6 +5,7 @@
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
 #include "rig/checks/analysis.h"
+#include "rig/checks/edge_rate.h"
 #include "rig/checks/judge.h"
 #include "rig/checks/timing_diagram.h"
 #include "rig/cli/captures/capture_arguments.h"
@@ -142,7 +143,11 @@ int analyze_capture(const Toolkit& toolkit, const Arguments& arguments) {
   const Limits limits = limits_for(board, catalogue, stored, arguments, record);
 
   Analysis analysis(board, checks, conditions_for(board, capture->info(), stored, arguments));
-  feed_all(*capture, stored ? stored->port_bytes : std::vector<TimedBytes>(), analysis);
+  try {
+    feed_all(*capture, stored ? stored->port_bytes : std::vector<TimedBytes>(), analysis);
+  } catch (const FloatingPin& error) {
+    throw InputError({record.capture}, error.what());
+  }
   Findings findings = analysis.findings();
   findings.add(kSupplyCurrent, Reading::not_applicable("a capture does not hold the supply's current"));
   StepRecord& step =
