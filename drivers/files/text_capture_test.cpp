@@ -121,6 +121,10 @@ TEST(LogicCsv, ReadsSaleaeAsPeopleSaveIt) {
 }
 
 TEST(LogicCsv, RefusesDamageAndOtherTables) {
+  EXPECT_THAT(text_refusal(std::string("\xFF\xFE"
+                                       "a\0\xFF\xFF",
+                                       6)),
+              HasSubstr("no characters"));
   EXPECT_THAT(text_refusal("Time [s],a,b\n0,1,1\n1,0"), HasSubstr(":3: this row has 2 cells"));
   EXPECT_THAT(text_refusal("Time [s],a\n0,1\n2,0\n1,1"), HasSubstr(":4: time goes back"));
   EXPECT_THAT(text_refusal("Time [s],a\n0,3.3\n"), HasSubstr("digital channels only"));

@@ -82,6 +82,9 @@ std::string decode_text(std::string_view bytes, const std::string& file) {
   if (text.find('\0') != std::string::npos) {
     throw InputError({file}, "this is a binary file, not text. Save or export it as plain text.");
   }
+  // iconv passes U+FFFE and U+FFFF, which no XML report could hold.
+  if (!is_utf8(text))
+    throw InputError({file}, "it holds codes that are no characters. Save it again as UTF-8.");
   unify_line_ends(text);
   return text;
 }

@@ -123,7 +123,8 @@ struct UartDecoder::State {
       return;
     }
     if (!countable(placed.bit - part.anchor.bit)) part.regular = false;
-    part.anchor = part.last[high ? 1 : 0] = placed;
+    part.anchor = placed;
+    part.last[high ? 1 : 0] = placed;
     if (part.first_rise.bit == 0) part.first_rise = placed;
   }
 

@@ -23,7 +23,7 @@ class SampledChanges : public CaptureFile {
     info_.channels = reader_->header().channels;
     read_more();
     if (waiting_.empty()) throw InputError({file_}, "it holds no values. Check that it was saved whole.");
-    const std::vector<Change> edges = take_first_levels();
+    const std::vector<LevelChange> edges = take_first_levels();
     info_.sample_rate_hz = options.sample_rate_hz ? *options.sample_rate_hz : find_rate(edges);
     samples_per_tick_ = info_.sample_rate_hz / reader_->header().tick_hz;
     // The first row of an export need not fall on a sample, but an edge does.
@@ -78,25 +78,25 @@ class SampledChanges : public CaptureFile {
 
   /// A signal that starts as x, or is not given at first, is taken to have had its first known level. Returns
   /// the edges that follow.
-  std::vector<Change> take_first_levels() {
-    std::vector<Level> now(info_.channels.size(), Level::unknown);
+  std::vector<LevelChange> take_first_levels() {
+    std::vector<PinLevel> now(info_.channels.size(), PinLevel::unknown);
     levels_.resize(now.size());
-    std::vector<Change> edges;
-    std::erase_if(waiting_, [&](const Change& change) {
-      Level& level = now[change.channel];
-      if (level == Level::unknown) {
+    std::vector<LevelChange> edges;
+    std::erase_if(waiting_, [&](const LevelChange& change) {
+      PinLevel& level = now[change.channel];
+      if (level == PinLevel::unknown) {
         level = change.level;
-        levels_[change.channel] = level == Level::high ? 1 : 0;
-        return level == Level::unknown;
+        levels_[change.channel] = level == PinLevel::high ? 1 : 0;
+        return level == PinLevel::unknown;
       }
-      const Level next = change.level == Level::high ? Level::high : Level::low;
+      const PinLevel next = change.level == PinLevel::high ? PinLevel::high : PinLevel::low;
       if (std::exchange(level, next) != next && change.tick > 0) edges.push_back(change);
       return false;
     });
     return edges;
   }
 
-  double find_rate(const std::vector<Change>& edges) {
+  double find_rate(const std::vector<LevelChange>& edges) {
     const ChangeHeader& header = reader_->header();
     if (header.stated_rate_hz) return *header.stated_rate_hz;
     const auto rate_hz = infer_sample_rate(edges, header.tick_hz);
@@ -126,9 +126,9 @@ class SampledChanges : public CaptureFile {
     return static_cast<uint64_t>(std::max<int64_t>(0, grid_sample_ + whole_samples(tick - grid_tick_)));
   }
 
-  void apply(const Change& change, uint64_t sample, LogicBlock& block) {
-    if (change.level == Level::unknown && unknown_count_++ == 0) first_unknown_channel_ = change.channel;
-    const uint8_t high = change.level == Level::high ? 1 : 0;
+  void apply(const LevelChange& change, uint64_t sample, LogicBlock& block) {
+    if (change.level == PinLevel::unknown && unknown_count_++ == 0) first_unknown_channel_ = change.channel;
+    const uint8_t high = change.level == PinLevel::high ? 1 : 0;
     if (std::exchange(levels_[change.channel], high) == high) return;
     Trace& trace = block.traces[change.channel];
     if (sample == 0) {
@@ -148,7 +148,7 @@ class SampledChanges : public CaptureFile {
   int64_t grid_tick_ = 0;
   int64_t grid_sample_ = 0;
 
-  std::vector<Change> waiting_;
+  std::vector<LevelChange> waiting_;
   std::vector<uint8_t> levels_;
   bool more_ = true;
   bool finished_ = false;

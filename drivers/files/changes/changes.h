@@ -8,12 +8,12 @@
 
 namespace oxirig {
 
-enum class Level : uint8_t { low, high, unknown };
+enum class PinLevel : uint8_t { low, high, unknown };
 
-struct Change {
+struct LevelChange {
   int64_t tick = 0;  ///< from the start of the capture
   uint32_t channel = 0;
-  Level level = Level::low;
+  PinLevel level = PinLevel::low;
 };
 
 struct ChangeHeader {
@@ -31,7 +31,7 @@ class ChangeReader {
   virtual ~ChangeReader() = default;
   virtual const ChangeHeader& header() const = 0;
   /// Appends a few changes, in order of time, or none; false at the end. A level may be given again.
-  virtual bool read(std::vector<Change>& changes) = 0;
+  virtual bool read(std::vector<LevelChange>& changes) = 0;
   /// The last time that the file names.
   virtual int64_t end_tick() const = 0;
   virtual std::vector<std::string> notes() const { return {}; }

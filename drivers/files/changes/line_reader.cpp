@@ -25,7 +25,7 @@ std::string excerpt(std::string_view text) {
   return fmt::format("'{}{}'", printable(text.substr(0, kShown)), text.size() > kShown ? "..." : "");
 }
 
-LineReader::LineReader(const std::filesystem::path& path)
+CaptureLines::CaptureLines(const std::filesystem::path& path)
     : file_name_(path.string()), file_(std::fopen(path.c_str(), "rbe"), std::fclose) {
   if (!file_) refuse(fmt::format("cannot open it: {}. Check the path.", std::strerror(errno)));
   refill();
@@ -36,7 +36,7 @@ LineReader::LineReader(const std::filesystem::path& path)
   while (std::string_view(buffer_).substr(at_).starts_with("\xEF\xBB\xBF")) at_ += 3;
 }
 
-bool LineReader::refill() {
+bool CaptureLines::refill() {
   constexpr size_t kReadBytes = 256 << 10;
   if (!file_) return false;
   buffer_.erase(0, at_);
@@ -48,7 +48,7 @@ bool LineReader::refill() {
   return buffer_.size() > kept;
 }
 
-std::optional<std::string_view> LineReader::next() {
+std::optional<std::string_view> CaptureLines::next() {
   // CR LF and CR CR LF are each one end.
   while (returns_ > 0 && (at_ < buffer_.size() || refill())) {
     if (buffer_[at_] == '\r') {
@@ -85,11 +85,11 @@ std::optional<std::string_view> LineReader::next() {
   return last;
 }
 
-std::string LineReader::name(std::string_view text) const {
+std::string CaptureLines::name(std::string_view text) const {
   return is_utf8(text) ? std::string(text) : decode_text(text, file_name_);
 }
 
-void LineReader::refuse(const std::string& message) const {
+void CaptureLines::refuse(const std::string& message) const {
   throw InputError({file_name_, static_cast<int>(std::min<uint64_t>(line_, INT_MAX))}, message);
 }
 

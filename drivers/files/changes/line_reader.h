@@ -10,9 +10,9 @@
 
 namespace oxirig {
 
-class LineReader {
+class CaptureLines {
  public:
-  explicit LineReader(const std::filesystem::path& path);
+  explicit CaptureLines(const std::filesystem::path& path);
 
   /// Without its end, and valid until the next call. Its bytes are UTF-8 or Windows-1252: see name().
   std::optional<std::string_view> next();

@@ -36,12 +36,12 @@ void split_csv_row(std::string_view line, char separator, std::vector<std::strin
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
 }
 
-std::optional<Level> csv_level(std::string_view cell) {
-  if (cell == "0") return Level::low;
-  if (cell == "1") return Level::high;
+std::optional<PinLevel> csv_level(std::string_view cell) {
+  if (cell == "0") return PinLevel::low;
+  if (cell == "1") return PinLevel::high;
   const auto number = parse_csv_time(cell);  // a spreadsheet may write 1.0
   if (!number || (number->since({}) != 0 && number->since({}) != 1)) return std::nullopt;
-  return number->since({}) == 1 ? Level::high : Level::low;
+  return number->since({}) == 1 ? PinLevel::high : PinLevel::low;
 }
 
 char separator_of(std::string_view line) {
@@ -71,14 +71,14 @@ class LogicCsvReader : public ChangeReader {
       header_.tick_hz = kCsvTickHz;
       header_.usual_rate_hz = 1e9;
     }
-    levels_.assign(header_.channels.size(), Level::unknown);
+    levels_.assign(header_.channels.size(), PinLevel::unknown);
   }
 
   const ChangeHeader& header() const override { return header_; }
   /// Saleae's last row is the end of the capture, and sigrok's is its last sample.
   int64_t end_tick() const override { return tick_ + (header_.usual_rate_hz ? 0 : 1); }
 
-  bool read(std::vector<Change>& changes) override {
+  bool read(std::vector<LevelChange>& changes) override {
     if (rows_ > 0 && !next_row()) return false;
     const size_t first = time_ ? 1 : 0;
     if (cells_.size() != first + levels_.size()) {
@@ -230,7 +230,7 @@ class LogicCsvReader : public ChangeReader {
     tick_ = tick;
   }
 
-  LineReader lines_;
+  CaptureLines lines_;
   ChangeHeader header_;
   bool from_sigrok_ = false;
   char separator_ = ',';
@@ -240,7 +240,7 @@ class LogicCsvReader : public ChangeReader {
   ptrdiff_t time_column_ = 0;  ///< in the file; it is moved to the front of each row
 
   std::vector<std::string_view> cells_;
-  std::vector<Level> levels_;
+  std::vector<PinLevel> levels_;
   CsvTime origin_;
   double ticks_per_unit_ = 1;
   int64_t tick_ = 0;

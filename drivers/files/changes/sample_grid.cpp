@@ -11,9 +11,9 @@ namespace {
 
 constexpr size_t kMinEdgesForGrid = 40;
 
-int64_t common_step(std::span<const Change> edges) {
+int64_t common_step(std::span<const LevelChange> edges) {
   int64_t step = 0;
-  for (const Change& edge : edges) step = std::gcd(step, edge.tick - edges.front().tick);
+  for (const LevelChange& edge : edges) step = std::gcd(step, edge.tick - edges.front().tick);
   return step;
 }
 
@@ -28,19 +28,19 @@ std::vector<double> rates_with_rounded_times() {
   return rates;
 }
 
-bool on_grid(std::span<const Change> edges, double period, double tolerance) {
-  return std::all_of(edges.begin(), edges.end(), [&](const Change& edge) {
+bool on_grid(std::span<const LevelChange> edges, double period, double tolerance) {
+  return std::all_of(edges.begin(), edges.end(), [&](const LevelChange& edge) {
     return std::abs(std::remainder(static_cast<double>(edge.tick - edges.front().tick), period)) <= tolerance;
   });
 }
 
 /// Sampling gives one width as n samples here and n + 1 there, and most widths span several samples. The grid
 /// of an exact simulation, such as its clock or bit time, fails one test or the other.
-bool looks_sampled(std::span<const Change> edges, double period) {
+bool looks_sampled(std::span<const LevelChange> edges, double period) {
   std::map<uint32_t, int64_t> last_tick;
   std::set<int64_t> widths;
   size_t narrow = 0;
-  for (const Change& edge : edges) {
+  for (const LevelChange& edge : edges) {
     const auto [last, first] = last_tick.try_emplace(edge.channel, edge.tick);
     if (first) continue;
     const int64_t width = std::llround(static_cast<double>(edge.tick - last->second) / period);
@@ -57,13 +57,13 @@ bool looks_sampled(std::span<const Change> edges, double period) {
 
 }  // namespace
 
-int64_t time_resolution(std::span<const Change> edges) {
+int64_t time_resolution(std::span<const LevelChange> edges) {
   int64_t resolution = 1;
   for (int64_t step = common_step(edges); step > 0 && step % 10 == 0; step /= 10) resolution *= 10;
   return resolution;
 }
 
-std::optional<double> infer_sample_rate(std::span<const Change> edges, double tick_hz) {
+std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, double tick_hz) {
   const auto step = static_cast<double>(common_step(edges));
   if (edges.size() < kMinEdgesForGrid || step == 0) return std::nullopt;
   const auto resolution = static_cast<double>(time_resolution(edges));

@@ -12,9 +12,9 @@
 namespace oxirig {
 
 /// `edges` are true changes of level, in order of time. Nothing where they are too few, or look exact.
-std::optional<double> infer_sample_rate(std::span<const Change> edges, double tick_hz);
+std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, double tick_hz);
 
 /// The largest power of ten, in ticks, that divides the time between any two of `edges`.
-int64_t time_resolution(std::span<const Change> edges);
+int64_t time_resolution(std::span<const LevelChange> edges);
 
 }  // namespace oxirig

@@ -11,10 +11,10 @@ namespace oxirig {
 namespace {
 
 /// Verilog's four states, and VHDL's nine.
-std::optional<Level> vcd_level(char value) {
-  if (value == '0' || value == 'l' || value == 'L') return Level::low;
-  if (value == '1' || value == 'h' || value == 'H') return Level::high;
-  if (std::string_view("xXzZuUwW-").find(value) != std::string_view::npos) return Level::unknown;
+std::optional<PinLevel> vcd_level(char value) {
+  if (value == '0' || value == 'l' || value == 'L') return PinLevel::low;
+  if (value == '1' || value == 'h' || value == 'H') return PinLevel::high;
+  if (std::string_view("xXzZuUwW-").find(value) != std::string_view::npos) return PinLevel::unknown;
   return std::nullopt;
 }
 
@@ -39,7 +39,7 @@ class VcdReader : public ChangeReader {
     return notes;
   }
 
-  bool read(std::vector<Change>& changes) override {
+  bool read(std::vector<LevelChange>& changes) override {
     const std::string_view word = words_.next();
     if (word.empty()) {
       if (in_section_)
@@ -129,7 +129,7 @@ class VcdReader : public ChangeReader {
     return found->second;
   }
 
-  void set_scalar(std::string_view word, std::vector<Change>& changes) {
+  void set_scalar(std::string_view word, std::vector<LevelChange>& changes) {
     if (!vcd_level(word[0])) {
       refuse(fmt::format("{} is neither a time nor a value. Check the file at this line.", excerpt(word)));
     }
@@ -137,7 +137,7 @@ class VcdReader : public ChangeReader {
     set(find(word.size() > 1 ? word.substr(1) : words_.next()), {&value, 1}, changes);
   }
 
-  void set(const VcdSignal& signal, std::string_view value, std::vector<Change>& changes) {
+  void set(const VcdSignal& signal, std::string_view value, std::vector<LevelChange>& changes) {
     if (signal.width == 0 || paused_at_) return;
     if (value.empty() || value.size() > signal.width) {
       refuse(fmt::format("{} does not fit a signal of {} bits. Check the file at this line.", excerpt(value),
@@ -150,7 +150,7 @@ class VcdReader : public ChangeReader {
       auto level = vcd_level(value[bit < padding ? 0 : bit - padding]);
       if (!level)
         refuse(fmt::format("{} is not a binary value. Check the file at this line.", excerpt(value)));
-      if (bit < padding && level == Level::high) level = Level::low;
+      if (bit < padding && level == PinLevel::high) level = PinLevel::low;
       for (const uint32_t first : signal.first_channels) {
         changes.push_back({now_ - *origin_, first + static_cast<uint32_t>(bit), *level});
       }

@@ -17,10 +17,10 @@ class VcdWords {
   /// The words up to the $end of `command`.
   std::vector<std::string> until_end(const std::string& command);
   void skip_line() { rest_ = {}; }
-  const LineReader& lines() const { return lines_; }
+  const CaptureLines& lines() const { return lines_; }
 
  private:
-  LineReader lines_;
+  CaptureLines lines_;
   std::string_view rest_;
 };
 
