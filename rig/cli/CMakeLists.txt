@@ -4,6 +4,7 @@ oxirig_folder(cli EXCLUDE main.cpp
     capture_commands
     fit_command
     frames_command
+    init_command
     judging_commands
     production_commands
     results_commands

@@ -3,6 +3,7 @@
 #include "rig/cli/captures/commands.h"
 #include "rig/cli/fit/fit_command.h"
 #include "rig/cli/frames/frames_command.h"
+#include "rig/cli/init/init_command.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/production/serve_command.h"
 #include "rig/cli/results/results_commands.h"
@@ -16,6 +17,7 @@ std::vector<Command> standard_commands(const Toolkit& toolkit) {
   commands.push_back(analyze_command(toolkit));
   commands.push_back(coverage_command(toolkit));
   commands.push_back(ppg_command());
+  commands.push_back(init_command());
   commands.push_back(inspect_command());
   commands.push_back(decode_command());
   commands.push_back(capture_command());

@@ -1,0 +1,5 @@
+find_package(nlohmann_json REQUIRED)
+oxirig_folder(init_command USES base settings config shell LINKS nlohmann_json::nlohmann_json TEST_USES toolkit)
+if(TARGET init_command_test)
+  add_dependencies(init_command_test oxirig)
+endif()
