@@ -21,3 +21,4 @@ foreach(folder_list IN LISTS folder_lists)
 endforeach()
 
 include(cmake/fuzz.cmake)
+include(cmake/install.cmake)
