@@ -111,7 +111,7 @@ void serve_until_stopped(ServedBench& bench, ServedFolder& folder, const AbortFl
   const double began_s = clock.now_s();
   while (!stop.requested()) {
     const double behind_s = clock.now_s() - began_s - bench.now_s();
-    bench.advance_to(bench.now_s() + std::min(behind_s, kLongestStepS));
+    bench.advance_to(bench.now_s() + std::min(behind_s, kLongestStepS), bench.now_s() + behind_s);
     while (const auto line = folder.next_control()) {
       try {
         bench.control(*line);
