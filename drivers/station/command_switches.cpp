@@ -21,8 +21,9 @@ class CommandPower : public Power {
         abort_(abort) {}
 
   InstrumentRecord open() override {
-    off_.require_program();
-    return open_command(on_);
+    InstrumentRecord record = open_command(on_);
+    off();  // a board that was left on would otherwise not start afresh
+    return record;
   }
   void on() override { on_.run({}, abort_); }
   /// An abort is the very time at which this has to finish.

@@ -129,19 +129,25 @@ class Afg : public LevelledStimulus {
 
   void load(const AfgWave& wave, size_t index, double frequency_hz) {
     const size_t output = index + 1;
-    if (wave.codes != std::exchange(playing_.at(index), {}).codes) {
+    const AfgWave before = std::exchange(playing_.at(index), {});
+    if (wave.codes != before.codes) {
       scpi_.value().run(
           {fmt::format("DATA:DEFINE EMEM,{}", wave.codes.size() / 2),
            "DATA:DATA EMEM," + scpi_block(wave.codes), fmt::format("DATA:COPY USER{},EMEM", output)},
           kAfgUploadS);
     }
-    // The low level first goes out of the way, as it must stay below the high one at every step.
-    const std::string level = fmt::format("SOUR{}:VOLT:LEV:IMM:", output);
-    scpi_.value().run({fmt::format("SOUR{0}:FUNC:SHAP USER{0}", output),
-                       fmt::format("SOUR{}:FREQ:CW {:.6f}Hz", output, frequency_hz),
-                       fmt::format("{}LOW {:.3f}V", level, std::min(dark_v_, 0.0) - 2 * kAfgLeastSwingV),
-                       fmt::format("{}HIGH {:.3f}V", level, wave.high_v),
-                       fmt::format("{}LOW {:.3f}V", level, wave.low_v)});
+    std::vector<std::string> commands = {fmt::format("SOUR{0}:FUNC:SHAP USER{0}", output),
+                                         fmt::format("SOUR{}:FREQ:CW {:.6f}Hz", output, frequency_hz)};
+    const auto set_level = [&](const char* which, double volts) {
+      commands.push_back(fmt::format("SOUR{}:VOLT:LEV:IMM:{} {:.3f}V", output, which, volts));
+    };
+    // The low level has to stay below the high one after each command.
+    const double lowest_v = std::min(dark_v_, 0.0) - kAfgLeastSwingV;
+    if (before.codes.empty() || wave.low_v < before.low_v)
+      set_level("LOW", before.codes.empty() ? lowest_v : wave.low_v);
+    set_level("HIGH", wave.high_v);
+    set_level("LOW", wave.low_v);
+    scpi_.value().run(commands);
     playing_.at(index) = wave;
   }
 
