@@ -50,7 +50,8 @@ Capabilities full_capabilities(const std::string& name) {
           .noise = true,
           .motion = true,
           .ramps = true,
-          .recordings = true};
+          .recordings = true,
+          .keeps_phase = true};
 }
 
 std::optional<std::string> refusal(const Capabilities& capabilities, const Finger& finger) {

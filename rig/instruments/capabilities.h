@@ -34,6 +34,7 @@ struct Capabilities {
   bool motion = false;
   bool ramps = false;
   bool recordings = false;
+  bool keeps_phase = false;  ///< the pulse runs on from one finger to the next, with no odd beat
 
   bool transmission_only = false;  ///< a phantom that reads wrongly on a reflectance board
   double settle_s = 0;             ///< from present() returning until the light is right
