@@ -44,7 +44,8 @@ class LinkCheck : public Check {
   void report(Findings& findings) const override {
     const auto unreadable = without_uart(board_, conditions_);
     const Reading silent =
-        Reading::missing(counts_.bad_bytes > 0 ? "bytes came, but no frame" : "the UART sent nothing");
+        Reading::missing(counts_.bad_bytes > 0 ? "bytes came, but no frame, as at a wrong baud rate"
+                                               : "the UART sent nothing");
     const auto add = [&](const char* name, const Reading& reading) {
       findings.add(name, unreadable.value_or(frames_ > 0 ? reading : silent));
     };
