@@ -86,6 +86,8 @@ Conditions LiveSession::prepare(const Step& step) {
   const double asked_s = bench_.clock->now_s();
   const Finger presented = bench_.stimulus->present(step.stimulus);
   const double lit_s = acquisition_->now_s() + bench_.stimulus->capabilities().settle_s;
+  // One odd beat stays in a board's averages, and would be held against it.
+  if (!bench_.stimulus->capabilities().keeps_phase) history_.board_disturbed(lit_s);
   history_.presented(presented, lit_s);
   if (bench_.clock->now_s() - asked_s > kSeamlessS) {
     acquisition_->wake_board();
