@@ -108,7 +108,8 @@ void compare_step(const StepRecord* before, const StepRecord& after, Comparison&
   }
 }
 
-void warn_of_differences(const Record& baseline, const Record& current, std::vector<std::string>& warnings) {
+void warn_of_differences(const Record& baseline, const Record& current, bool scoped,
+                         std::vector<std::string>& warnings) {
   const auto differs = [&](const char* what, const std::string& before, const std::string& after) {
     if (before != after)
       warnings.push_back(
@@ -130,7 +131,7 @@ void warn_of_differences(const Record& baseline, const Record& current, std::vec
   if (!baseline.id.empty() && baseline.id == current.id)
     warnings.emplace_back("Both records are of the same run.");
   if (baseline.outcome == Outcome::fail) warnings.emplace_back("The baseline itself is a failed run.");
-  if (baseline.sections.contains("shard") || current.sections.contains("shard"))
+  if (baseline.sections.contains("shard") || (current.sections.contains("shard") && !scoped))
     warnings.emplace_back("A shard holds only part of its plan. 'oxirig merge' makes the whole record.");
 }
 
@@ -185,7 +186,7 @@ Comparison compare_records(const Record& baseline, const Record& current,
   for (const StepRecord& step : baseline.steps)
     measurements += counts(step) ? std::ranges::count_if(step.measurements, has_value) : 0;
   Comparison comparison{.coverage_factor = coverage_factor(measurements)};
-  warn_of_differences(baseline, current, comparison.warnings);
+  warn_of_differences(baseline, current, !elsewhere.empty(), comparison.warnings);
 
   for (const StepRecord& step : current.steps) {
     if (counts(step) && (step.outcome == Outcome::pass || step.outcome == Outcome::fail))

@@ -153,6 +153,7 @@ TEST(Compare, ARegressionFailsTheRunAndTheRunCanStillBeABaseline) {
   EXPECT_EQ(compare_records(current, run_of({spo2_of(89.2)})).outcome, Outcome::pass);
 
   const Record accepted = run_of({spo2_of(89.2)});
+  drop_comparison(current);
   add_comparison(current, compare_records(accepted, current), accepted);
   EXPECT_EQ(current.outcome, Outcome::pass);
   EXPECT_TRUE(current.diagnosis.empty());

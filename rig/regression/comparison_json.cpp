@@ -66,11 +66,16 @@ std::string comparison_to_json(const Comparison& comparison, const Record& basel
   return text_of(json, 1) + "\n";
 }
 
+void drop_comparison(Record& record) {
+  const auto is_comparison = [](const StepRecord& step) { return step.name == kBaselineStep; };
+  if (std::erase_if(record.steps, is_comparison) == 0) return;
+  std::erase_if(record.diagnosis, [](const Cause& cause) { return cause.id == "regression"; });
+  record.sections.erase("baseline");
+  record.sections.erase("regressions");
+  if (record.outcome == Outcome::fail) conclude(record);
+}
+
 void add_comparison(Record& current, const Comparison& comparison, const Record& baseline) {
-  if (std::erase_if(current.steps, [](const StepRecord& step) { return step.name == kBaselineStep; }) > 0) {
-    std::erase_if(current.diagnosis, [](const Cause& cause) { return cause.id == "regression"; });
-    if (current.outcome == Outcome::fail) conclude(current);
-  }
   const Outcome outcome = comparison.outcome > Outcome::fail ? Outcome::skipped : comparison.outcome;
   current.steps.push_back({.name = std::string(kBaselineStep),
                            .outcome = outcome,

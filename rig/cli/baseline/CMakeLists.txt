@@ -1,0 +1,1 @@
+oxirig_folder(baseline_option USES comparison_reports record_json regression shell)
