@@ -11,16 +11,16 @@
 namespace oxirig {
 namespace {
 
-Tone change_tone(const Change& change) {
+Tone change_tone(const MeasurementChange& change) {
   if (change.is_regression()) return Tone::bad;
   if (change.kind == ChangeKind::still_failing) return Tone::warning;
   return change.kind == ChangeKind::fixed ? Tone::good : Tone::muted;
 }
 
-void add_change_table(Page& page, const std::vector<const Change*>& changes) {
+void add_change_table(Page& page, const std::vector<const MeasurementChange*>& changes) {
   if (changes.empty()) return;
   std::vector<PageRow> rows;
-  for (const Change* change : changes) {
+  for (const MeasurementChange* change : changes) {
     const ChangeCells cells = change_cells(*change);
     rows.push_back({{change_label(change->kind), change_tone(*change)},
                     change->step,
@@ -45,7 +45,7 @@ std::string shifts_figure(const Comparison& comparison, const Record& current) {
     if (step.name != kBaselineStep && places.emplace(step.name, places.size()).second)
       plot.x_names.push_back(step.name);
   }
-  for (const Change& change : comparison.changes) {
+  for (const MeasurementChange& change : comparison.changes) {
     if (!change.shift || !change.allowed || *change.shift == 0) continue;
     if (!change.is_regression() && change.kind != ChangeKind::unchanged) continue;
     PlotSeries& points = change.is_regression() ? beyond : within;
@@ -58,9 +58,9 @@ std::string shifts_figure(const Comparison& comparison, const Record& current) {
 }
 
 void add_compared_step(Page& page, const StepRecord& before, const StepRecord& after,
-                       const std::vector<const Change*>& changes) {
+                       const std::vector<const MeasurementChange*>& changes) {
   const size_t regressions =
-      std::ranges::count_if(changes, [](const Change* one) { return one->is_regression(); });
+      std::ranges::count_if(changes, [](const MeasurementChange* one) { return one->is_regression(); });
   page.heading(after.name, regressions > 0 ? count_of(regressions, "regression") : "", Tone::bad);
   page.paragraph(stimulus_phrase(after), Tone::muted);
   std::vector<std::string> figures;
@@ -81,9 +81,9 @@ std::string comparison_html(const ComparedRuns& runs) {
   page.list("Notes", compared_notes(runs), Tone::warning);
   page.figures({shifts_figure(comparison, runs.current)});
 
-  std::vector<const Change*> notable;
-  std::map<std::string, std::vector<const Change*>> by_step;
-  for (const Change& change : comparison.changes) {
+  std::vector<const MeasurementChange*> notable;
+  std::map<std::string, std::vector<const MeasurementChange*>> by_step;
+  for (const MeasurementChange& change : comparison.changes) {
     if (change.kind < ChangeKind::added) notable.push_back(&change);
     if (change.kind != ChangeKind::not_judged || change.shift) by_step[change.step].push_back(&change);
   }
@@ -99,7 +99,7 @@ std::string comparison_html(const ComparedRuns& runs) {
   for (const bool regressed : {true, false}) {
     for (const StepRecord& step : runs.current.steps) {
       const StepRecord* before = counted_step(runs.baseline, step.name);
-      const std::vector<const Change*>& changes = by_step[step.name];
+      const std::vector<const MeasurementChange*>& changes = by_step[step.name];
       if (before && !step.retried && !changes.empty() && changes.front()->is_regression() == regressed)
         add_compared_step(page, *before, step, changes);
     }

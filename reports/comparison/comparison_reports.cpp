@@ -17,7 +17,7 @@ std::string run_words(const Record& record) {
 }
 
 /// The change as a measurement whose limits are the baseline's value and the allowance.
-Measurement as_test_case(const Change& change) {
+Measurement as_test_case(const MeasurementChange& change) {
   Measurement judged = change.after ? *change.after : Measurement{};
   judged.name = change.measurement.empty() ? "step" : change.measurement;
   judged.outcome = change.is_regression() ? Outcome::fail : Outcome::pass;
@@ -64,7 +64,7 @@ std::string comparison_junit(const ComparedRuns& runs) {
   cases.diagnosis.clear();
   cases.steps.clear();
   std::map<std::string, size_t> places;
-  for (const Change& change : runs.comparison.changes) {
+  for (const MeasurementChange& change : runs.comparison.changes) {
     if (change.kind == ChangeKind::not_judged) continue;
     const auto [place, is_new] = places.emplace(change.step, cases.steps.size());
     if (is_new) cases.steps.push_back({.name = change.step.empty() ? "whole run" : change.step});

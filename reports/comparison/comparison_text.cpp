@@ -13,14 +13,14 @@ namespace {
 constexpr size_t kRowsInText = 20;
 
 struct Listed {
-  std::vector<const Change*> changes;
+  std::vector<const MeasurementChange*> changes;
   size_t left_out = 0;
 };
 
 Listed first_of_each_kind(const Comparison& comparison, bool all) {
   Listed listed;
   std::map<ChangeKind, size_t> rows;
-  for (const Change& change : comparison.changes) {
+  for (const MeasurementChange& change : comparison.changes) {
     if (all || (change.kind < ChangeKind::added && rows[change.kind]++ < kRowsInText)) {
       listed.changes.push_back(&change);
     } else if (change.kind < ChangeKind::added) {
@@ -45,7 +45,7 @@ std::string escape_markdown(std::string_view text) {
   return escaped;
 }
 
-std::string movement_words(const Change& change) {
+std::string movement_words(const MeasurementChange& change) {
   const ChangeCells cells = change_cells(change);
   std::vector<std::string> parts;
   if (!cells.before.empty() || !cells.after.empty()) {
@@ -68,13 +68,13 @@ std::string comparison_console(const ComparedRuns& runs, bool verbose) {
   size_t label_width = 0;
   size_t step_width = 0;
   size_t name_width = 0;
-  for (const Change* change : listed.changes) {
+  for (const MeasurementChange* change : listed.changes) {
     label_width = std::max(label_width, change_label(change->kind).size());
     step_width = std::max(step_width, change->step.size());
     name_width = std::max(name_width, change->measurement.size());
   }
   if (!listed.changes.empty()) text += "\n";
-  for (const Change* change : listed.changes) {
+  for (const MeasurementChange* change : listed.changes) {
     text += fmt::format("{:{}}  {:{}}  {:{}}  {}\n", change_label(change->kind), label_width,
                         printable(change->step), step_width, printable(change->measurement), name_width,
                         movement_words(*change));
@@ -100,7 +100,7 @@ std::string comparison_markdown(const ComparedRuns& runs) {
   text +=
       "\n| Change | Step | Measurement | Old | New | Shift | Allowed | Note "
       "|\n|---|---|---|--:|--:|--:|--:|---|\n";
-  for (const Change* change : listed.changes) {
+  for (const MeasurementChange* change : listed.changes) {
     const ChangeCells cells = change_cells(*change);
     for (const std::string& cell : {change_label(change->kind), change->step, change->measurement,
                                     cells.before, cells.after, cells.shift, cells.allowed, cells.note}) {

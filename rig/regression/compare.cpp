@@ -36,7 +36,7 @@ std::optional<double> drift_allowance(const Measurement& before, const Measureme
 }
 
 /// Sets the shift and what is allowed, where they can be known.
-void measure_shift(Change& change, double factor) {
+void measure_shift(MeasurementChange& change, double factor) {
   const Measurement& before = *change.before;
   const Measurement& after = *change.after;
   if (!has_value(before) || !has_value(after) || before.unit != after.unit) return;
@@ -47,7 +47,7 @@ void measure_shift(Change& change, double factor) {
   if (drift || uncertainty > 0) change.allowed = std::max(drift.value_or(0), factor * uncertainty);
 }
 
-ChangeKind judge(Change& change) {
+ChangeKind judge(MeasurementChange& change) {
   const Measurement& before = *change.before;
   const Measurement& after = *change.after;
   const auto because = [&](ChangeKind kind, std::string note) {
@@ -84,7 +84,7 @@ void compare_step(const StepRecord* before, const StepRecord& after, Comparison&
                                   .note = after.note});
   }
   for (const Measurement& measurement : after.measurements) {
-    Change change{.step = after.name, .measurement = measurement.name, .after = measurement};
+    MeasurementChange change{.step = after.name, .measurement = measurement.name, .after = measurement};
     if (const Measurement* earlier = before ? before->find(measurement.name) : nullptr) {
       change.before = *earlier;
       measure_shift(change, comparison.coverage_factor);
@@ -143,9 +143,13 @@ std::string_view change_name(ChangeKind kind) {
   return kNames.at(static_cast<size_t>(kind));
 }
 
-size_t Comparison::count(ChangeKind kind) const { return std::ranges::count(changes, kind, &Change::kind); }
+size_t Comparison::count(ChangeKind kind) const {
+  return std::ranges::count(changes, kind, &MeasurementChange::kind);
+}
 
-size_t Comparison::regressions() const { return std::ranges::count_if(changes, &Change::is_regression); }
+size_t Comparison::regressions() const {
+  return std::ranges::count_if(changes, &MeasurementChange::is_regression);
+}
 
 double coverage_factor(size_t measurements) {
   // Bonferroni's bound, which holds however the measurements are correlated.
@@ -212,7 +216,7 @@ Comparison compare_records(const Record& baseline, const Record& current,
          .note = current.diagnosis.empty() ? "" : current.diagnosis.front().sentence});
   }
 
-  std::ranges::stable_sort(comparison.changes, {}, &Change::kind);
+  std::ranges::stable_sort(comparison.changes, {}, &MeasurementChange::kind);
   comparison.outcome = comparison.regressions() > 0 ? Outcome::fail : Outcome::pass;
   if (ended_early(current)) comparison.outcome = worst(current.outcome, Outcome::error);
   return comparison;

@@ -18,7 +18,7 @@ enum class ChangeKind { new_failure, moved, vanished, still_failing, fixed, adde
 /// "new_failure" and so on, as the JSON has it.
 std::string_view change_name(ChangeKind kind);
 
-struct Change {
+struct MeasurementChange {
   ChangeKind kind = ChangeKind::unchanged;
   std::string step;         ///< empty for the run as a whole
   std::string measurement;  ///< empty for the step as a whole
@@ -34,8 +34,8 @@ struct Change {
 struct Comparison {
   /// A fail for any regression. The newer run's own error or abort stands, since it then shows nothing.
   Outcome outcome = Outcome::error;
-  double coverage_factor = 0;   ///< by which standard uncertainties were widened
-  std::vector<Change> changes;  ///< by kind, and then in the order of the plan
+  double coverage_factor = 0;              ///< by which standard uncertainties were widened
+  std::vector<MeasurementChange> changes;  ///< by kind, and then in the order of the plan
   std::vector<std::string> warnings;
 
   size_t count(ChangeKind kind) const;

@@ -18,7 +18,7 @@ std::string text_of(const Json& json, int indent = -1) {
 
 Json number_or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
-Json change_json(const Change& change) {
+Json change_json(const MeasurementChange& change) {
   const auto& known = change.after ? change.after : change.before;
   return {{"kind", change_name(change.kind)},
           {"step", change.step},
@@ -33,7 +33,7 @@ Json change_json(const Change& change) {
 
 Json changes_json(const Comparison& comparison, ChangeKind first, ChangeKind last) {
   Json list = Json::array();
-  for (const Change& change : comparison.changes) {
+  for (const MeasurementChange& change : comparison.changes) {
     if (change.kind >= first && change.kind <= last) list.push_back(change_json(change));
   }
   return list;
@@ -90,7 +90,7 @@ void add_comparison(Record& current, const Comparison& comparison, const Record&
 
   // A new failure has its diagnosis already.
   size_t named = 0;
-  for (const Change& change : comparison.changes) {
+  for (const MeasurementChange& change : comparison.changes) {
     if (change.is_regression() && change.kind != ChangeKind::new_failure && named++ < kRegressionsInDiagnosis)
       current.diagnosis.push_back({"regression", "Against the baseline, " + change_sentence(change) + "."});
   }

@@ -13,7 +13,7 @@ namespace oxirig {
 namespace {
 
 /// Enough to show two digits of the smallest amount that matters in this row.
-int decimals_for(const Change& change) {
+int decimals_for(const MeasurementChange& change) {
   double scale = change.allowed.value_or(0);
   if (scale <= 0) scale = std::abs(change.shift.value_or(0));
   if (scale <= 0) {
@@ -52,7 +52,7 @@ std::string change_label(ChangeKind kind) {
   return kLabels.at(static_cast<size_t>(kind));
 }
 
-ChangeCells change_cells(const Change& change) {
+ChangeCells change_cells(const MeasurementChange& change) {
   const int decimals = decimals_for(change);
   ChangeCells cells{.before = value_words(change.before, decimals),
                     .after = value_words(change.after, decimals),
@@ -68,7 +68,7 @@ ChangeCells change_cells(const Change& change) {
   return cells;
 }
 
-std::string change_sentence(const Change& change) {
+std::string change_sentence(const MeasurementChange& change) {
   const ChangeCells cells = change_cells(change);
   std::string text = change.step.empty() ? "The run" : change.step;
   if (!change.measurement.empty()) text += " " + change.measurement;

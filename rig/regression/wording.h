@@ -16,10 +16,10 @@ struct ChangeCells {
   std::string allowed;  ///< "±0.3"
   std::string note;     ///< with the limits, for a failure
 };
-ChangeCells change_cells(const Change& change);
+ChangeCells change_cells(const MeasurementChange& change);
 
 /// "spo2-90 reported_spo2 moved from 90.0 % to 89.2 % (-0.8, allowed ±0.3)".
-std::string change_sentence(const Change& change);
+std::string change_sentence(const MeasurementChange& change);
 
 /// "3 regressions: 1 new failure, 2 moved. 412 unchanged."
 std::string comparison_summary(const Comparison& comparison);

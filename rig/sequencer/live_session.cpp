@@ -13,6 +13,8 @@ namespace {
 
 /// Long enough for a board's supply to drain, and for a port to hand over what it had.
 constexpr double kOffS = 0.3;
+/// Taking a command may disturb a board's timing, which is not to be judged meanwhile.
+constexpr double kIdentifyS = 0.02;
 constexpr size_t kLongestReply = 4096;
 
 }  // namespace
@@ -41,8 +43,10 @@ void LiveSession::set_up() {
   acquisition_.emplace(bench_, job_.board);
   start_board();
   const auto identify = job_.board.commands.find("identify");
-  if (bench_.serial && identify != job_.board.commands.end())
+  if (bench_.serial && identify != job_.board.commands.end()) {
     bench_.serial->write(identify->second.request({}));
+    idle(kIdentifyS);
+  }
   in_progress_ = {.name = "procedure"};
 }
 

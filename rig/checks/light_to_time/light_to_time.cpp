@@ -18,6 +18,7 @@ constexpr double kSynchroniserClocks = 4;
 struct Design {
   double clock_hz = 0;
   double slot_clocks = 0;
+  double latency_clocks = kSynchroniserClocks;  ///< more where software puts the LED out
   std::optional<size_t> red_field;
   std::optional<size_t> ir_field;
   std::optional<size_t> sequence_field;
@@ -49,7 +50,7 @@ class LightToTimeCheck : public Check {
         slots_(design.slot_s(), conditions),
         matcher_({.period_s = 2 * design.slot_s(),
                   .sequence_modulus = design.sequence_modulus,
-                  .tolerance = design.clock_hz * conditions.sample_s() + kSynchroniserClocks,
+                  .tolerance = design.clock_hz * conditions.sample_s() + design.latency_clocks,
                   .timed = conditions.uart == UartSource::pin,
                   .latency_s = conditions.uart_latency_s}),
         pins_(design.slot_s()),
@@ -191,6 +192,8 @@ CheckRecipe light_to_time_check(const Setting& table, const Board& board) {
   }
   Design design{.clock_hz = board.resolve(table["clock"]).quantity("Hz", 1e3, 1e10),
                 .slot_clocks = board.resolve(table["slot_clocks"]).quantity("", 16, 1e10)};
+  if (const auto figure = board.figures.find("count_error"))
+    design.latency_clocks = convert(figure->written_quantity(), "counts").value_or(kSynchroniserClocks);
   if (board.uart) {
     design.red_field = frame_field(table, "red_count", "red", board);
     design.ir_field = frame_field(table, "ir_count", "ir", board);

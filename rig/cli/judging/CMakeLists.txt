@@ -1,12 +1,14 @@
 find_package(nlohmann_json REQUIRED)
 oxirig_folder(judging_commands
   USES
+    baseline_option
     calibration_procedure
     capture_commands
     commands
     console
     database
     files
+    images
     line_rules
     record_json
     run_folder

@@ -2,6 +2,7 @@
 
 #include "drivers/commands/station_lock.h"
 #include "rig/calibration/procedure/procedure.h"
+#include "rig/cli/baseline/nightly_options.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/judging/terminal.h"
 #include "rig/cli/judging/test_board.h"
@@ -26,6 +27,10 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   const AbortFlag& abort = abort_on_signals();
   const std::unique_ptr<Job> job =
       load_job(toolkit, arguments.text("PLAN"), arguments.text("--station"), arguments.text("--board"));
+  if (arguments.has("--firmware") && arguments.text("--firmware").empty())
+    throw InputError("--firmware: the file's name is empty. Name the image, or leave the option out.");
+  NightlyOptions nightly(arguments);
+  nightly.narrow(job->plan);
   const StationLock lock(job->station);
   const SlotWiring slot = find_slot(job->station, arguments.text("--slot"));
   job->station = slot.station;
@@ -47,8 +52,10 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
     options.stop_at_first_failure = arguments.choice("--on-failure", {"stop", "continue"}) == "stop";
   Bench bench = assemble_bench(toolkit.drivers, request);
   const TestedBoard tested = test_board(*job, bench, options, result_places(arguments, job->station),
-                                        choose_procedure(*job, {.dry_run = arguments.has("--dry-run")}));
+                                        choose_procedure(*job, {.dry_run = arguments.has("--dry-run")}),
+                                        std::bind_front(&NightlyOptions::amend, &nightly));
   if (!tested.streak.empty()) fmt::print(stderr, "warning: {}\n", tested.streak);
+  nightly.show();
   return show_result(tested.record, tested.folder, arguments);
 }
 
@@ -75,6 +82,8 @@ Command run_command(const Toolkit& toolkit) {
                   {"--slot", "NAME", "Which slot, on a station that has several"},
                   {"--board", "B", "The board's variant, in place of the station's or the plan's"},
                   {"--firmware", "FILE", "An image to flash, or to run in an emulated board"},
+                  baseline_option(),
+                  shard_option(),
                   {"--on-failure", "stop|continue",
                    "What follows a step that fails (default: as the plan says)"},
                   {"--dry-run", "", "Calibration plans: fit the curve, but write nothing to the board"},

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "drivers/images/segments.h"
 #include "reports/database/open_run.h"
 #include "reports/database/purpose.h"
 #include "reports/folder/run_folder.h"
@@ -49,7 +50,8 @@ void keep_result(TestedBoard& tested, OpenRun& stored) {
 }
 
 TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& database,
-                         const std::filesystem::path& out, const Procedure& procedure) {
+                         const std::filesystem::path& out, const Procedure& procedure,
+                         const Amendment& amend) {
   OpenRun stored(database, options.heading);
   TestedBoard tested;
   options.keep_evidence = [&](const Evidence& evidence) {
@@ -62,6 +64,11 @@ TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& 
     stored.withdraw();
     throw;
   }
+  try {
+    if (amend) amend(tested.record, tested.folder);
+  } catch (const RigError& error) {
+    mark_unrecorded(tested.record, error.what());
+  }
   keep_result(tested, stored);
   return tested;
 }
@@ -69,12 +76,13 @@ TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& 
 }  // namespace
 
 TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
-                       const Procedure& procedure) {
+                       const Procedure& procedure, const Amendment& amend) {
   Record& heading = options.heading;
   const LineSettings line = line_settings(job.station);
   const bool known_good = is_known_good(line, heading.serial);
   if (!known_good) check_serial(job.plan, heading.serial);
   check_plan_fits(job, bench, options);
+  if (!options.firmware.empty() && !bench.firmware) check_flash_image(options.firmware);
   const Procedure chosen = procedure ? procedure : choose_procedure(job);
   complete_heading(heading, job, bench);
   if (known_good) mark_known_good(heading);
@@ -82,7 +90,7 @@ TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const R
   const auto database = open_station_database(places.database);
   const std::string due = known_good_due(line, latest_known_good(*database, line, heading));
   if (!due.empty() && !known_good) throw RigError(due);
-  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, chosen);
+  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, chosen, amend);
   try {
     if (tested.record.outcome == Outcome::fail) tested.streak = failure_streak(*database, line, heading);
   } catch (const RigError&) {

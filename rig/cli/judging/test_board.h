@@ -12,11 +12,14 @@ struct TestedBoard {
   std::string streak;            ///< a warning, where the latest boards all failed as this one did
 };
 
+/// Adds to a finished run's record and folder before either is stored. May throw RigError.
+using Amendment = std::function<void(Record& record, const std::filesystem::path& folder)>;
+
 /// Runs the job, and stores it in the database and in a new folder. Before any instrument moves it throws
 /// InputError, or RigError where the database is full or a known good board is due; after that, nothing. A
 /// result that cannot be stored becomes an error. Prints nothing. The usual procedure is
 /// choose_procedure()'s.
 TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
-                       const Procedure& procedure = {});
+                       const Procedure& procedure = {}, const Amendment& amend = {});
 
 }  // namespace oxirig

@@ -2,8 +2,8 @@
 #include "reports/json/record_json.h"
 #include "rig/cli/baseline/nightly_options.h"
 #include "rig/cli/baseline/stored_records.h"
+#include "rig/cli/judging/result_places.h"
 #include "rig/cli/judging/terminal.h"
-#include "rig/cli/judging/test_board.h"
 #include "rig/cli/regression/commands.h"
 #include "rig/regression/merge.h"
 

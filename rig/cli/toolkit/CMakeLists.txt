@@ -2,6 +2,7 @@ oxirig_folder(toolkit
   USES
     family_models
     general_checks
+    emulated_stations
     light_to_time_checks
     light_to_time_model
     recordings

@@ -1,6 +1,7 @@
 #include "rig/cli/toolkit/toolkit.h"
 
 #include "drivers/station/real_drivers.h"
+#include "fixtures/emulation/stations/emulated_benches.h"
 #include "fixtures/virtual/families/families.h"
 #include "fixtures/virtual/light_to_time/model.h"
 #include "fixtures/virtual/virtual_bench.h"
@@ -21,6 +22,7 @@ Toolkit standard_toolkit() {
 
   add_virtual_bench(toolkit.drivers, toolkit.families);
   add_real_drivers(toolkit.drivers);
+  add_emulated_benches(toolkit.drivers);
   return toolkit;
 }
 
