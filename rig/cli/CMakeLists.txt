@@ -7,6 +7,7 @@ oxirig_folder(cli EXCLUDE main.cpp
     init_command
     judging_commands
     production_commands
+    regression_commands
     results_commands
     shell
     station_commands

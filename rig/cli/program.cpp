@@ -6,6 +6,7 @@
 #include "rig/cli/init/init_command.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/production/serve_command.h"
+#include "rig/cli/regression/commands.h"
 #include "rig/cli/results/results_commands.h"
 #include "rig/cli/station/station_commands.h"
 
@@ -25,6 +26,8 @@ std::vector<Command> standard_commands(const Toolkit& toolkit) {
   commands.push_back(level_command(toolkit));
   commands.push_back(bench_serve_command(toolkit));
   commands.push_back(fit_command());
+  commands.push_back(compare_command());
+  commands.push_back(merge_command());
   commands.push_back(frames_command());
   commands.push_back(serve_command(toolkit));
   commands.push_back(history_command());
