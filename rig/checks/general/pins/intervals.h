@@ -37,9 +37,12 @@ class IntervalFinder {
 
  private:
   void take(const PinEdge& edge);
+  void count_broken(double time_s);
 
   IntervalSetup setup_;
   double sample_s_;
+  double
+      lit_s_;  ///< before the first stimulus it is dark, and a board that times the light has nothing to time
   PinEdges pins_;
   uint32_t from_bit_;
   uint32_t to_bit_;
