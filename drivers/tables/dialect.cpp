@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "drivers/tables/labels.h"
 #include "drivers/tables/table.h"
 #include "rig/base/text.h"
 
@@ -14,9 +15,6 @@ namespace {
 constexpr auto kNowhere = std::string_view::npos;
 
 bool digit_at(std::string_view text, size_t i) { return i < text.size() && text[i] >= '0' && text[i] <= '9'; }
-bool letter_at(std::string_view text, size_t i) {
-  return i < text.size() && (text[i] | 0x20) >= 'a' && (text[i] | 0x20) <= 'z';
-}
 
 /// Where the line at `start` ends, which is further on if it leaves a quoted cell open that soon closes.
 size_t line_end(std::string_view text, size_t start) {
@@ -34,9 +32,23 @@ size_t line_end(std::string_view text, size_t start) {
   }
 }
 
-/// Without the Arduino monitor's "14:05:09.250 -> " and a comment that follows a number.
+/// Terminals can start each line with "14:05:09.250 -> ", "14:05:09.250 > " or "[14:05:09.250] ".
+std::string_view without_time_stamp(std::string_view line) {
+  if (line.size() < 12 || (line[0] != '[' && line[2] != ':')) return line;
+  const size_t end = line.find_first_of("]>");
+  if (end == kNowhere || line.substr(end + 1, 1) != " ") return line;
+  const std::string_view stamp = line.substr(0, end);
+  const bool is_time = stamp.find_first_not_of("[0123456789:.-/ ") == kNowhere && stamp.find(':') != kNowhere;
+  return is_time ? line.substr(end + 2) : line;
+}
+
+/// Without a time stamp, the brackets of a printed tuple, and a comment that follows a number.
 std::string_view line_content(std::string_view line) {
-  if (line.size() >= 16 && line[2] == ':' && line.substr(12, 4) == " -> ") line.remove_prefix(16);
+  line = without_time_stamp(line);
+  if (digit_at(line, 1) && (line[0] == '(' || line[0] == '[') &&
+      line.find_first_of(")]") == line.size() - 1) {
+    return line.substr(1, line.size() - 2);
+  }
   const size_t mark = line.find('#');
   if (mark == kNowhere || mark == 0 || (line[mark - 1] != ' ' && line[mark - 1] != '\t')) return line;
   const std::string_view before = trim(line.substr(0, mark));
@@ -88,31 +100,6 @@ void split_at_spaces(std::string_view line, std::vector<std::string_view>& cells
   }
 }
 
-/// Calls `found(label, value)` for each of red=1, "red": 1 and red[1].
-template <class Found>
-void for_each_labelled(std::string_view line, const Found& found) {
-  for (size_t at = 0; (at = line.find_first_of("=:[", at)) != kNowhere;) {
-    std::string_view label = trim(line.substr(0, at));
-    if (label.ends_with('"')) label.remove_suffix(1);
-    label = label.substr(label.find_last_of(" \t,;|{\">]") + 1);
-    const size_t start = std::min(line.find_first_not_of(" \t", ++at), line.size());
-    if (!letter_at(label, 0)) continue;
-    size_t end = start;
-    while ((end = line.find_first_of(" \t,;|]}", end)) != kNowhere && line[end] == ',' &&
-           digit_at(line, end + 1)) {
-      ++end;
-    }
-    end = std::min(end, line.size());
-    if (line.substr(end).starts_with(' ')) {
-      const size_t unit_end = std::min(line.find_first_of(" \t,;|]}", end + 1), line.size());
-      if (is_unit_name(line.substr(end + 1, unit_end - end - 1))) end = unit_end;
-    }
-    found(label, bare_cell(line.substr(start, end - start)));
-    line.remove_prefix(end);
-    at = 0;
-  }
-}
-
 /// How well a separator divides the sample: the lines with numbers, and how much of them is numbers.
 struct SeparatorScore {
   size_t lines = 0;
@@ -131,24 +118,6 @@ SeparatorScore score_separator(char separator, const std::vector<std::string_vie
     score.numbers += static_cast<double>(numbers) / static_cast<double>(filled_width(cells));
   }
   return score;
-}
-
-/// The commonest run of labels with numbers, and how many lines have it.
-std::pair<std::vector<std::string>, size_t> common_labels(const std::vector<std::string_view>& sample) {
-  std::map<std::vector<std::string>, size_t> counts;
-  for (const std::string_view line : sample) {
-    std::vector<std::string> labels;
-    bool any_number = false;
-    for_each_labelled(line_content(line), [&](std::string_view label, std::string_view value) {
-      labels.emplace_back(label);
-      any_number = any_number || read_cell_number(value);
-    });
-    if (labels.size() >= 2 && labels.size() <= 64 && any_number) ++counts[labels];
-  }
-  const auto best = std::max_element(counts.begin(), counts.end(),
-                                     [](const auto& a, const auto& b) { return a.second < b.second; });
-  if (best == counts.end()) return {};
-  return *best;
 }
 
 }  // namespace
@@ -173,6 +142,7 @@ std::vector<TextLine> table_lines(std::string_view text, const std::string& file
     number += static_cast<int>(std::count(line.begin(), line.end(), '\n'));
     start += line.size() + 1;
   }
+  join_labelled_lines(text, lines);
   return lines;
 }
 
@@ -189,7 +159,8 @@ std::vector<std::string_view> sample_lines(std::string_view text, const std::vec
 bool is_comment(std::string_view line) {
   line = trim(line);
   if (line.starts_with("\"#")) line.remove_prefix(1);
-  if (!line.starts_with('#')) return line.starts_with("//");
+  if (!line.starts_with('#'))
+    return line.starts_with("//") || (line.starts_with("% ") && line.find_first_of(",;\t%", 1) == kNowhere);
   const auto errors = {"#N/A", "#NV", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};  // a spreadsheet's
   return std::none_of(errors.begin(), errors.end(),
                       [&](const char* error) { return line.starts_with(error); });
@@ -199,11 +170,7 @@ void TableDialect::split(std::string_view line, std::vector<std::string_view>& c
   cells.clear();
   line = line_content(line);
   if (!labels.empty()) {
-    cells.resize(labels.size());
-    for_each_labelled(line, [&](std::string_view label, std::string_view value) {
-      const auto known = std::find(labels.begin(), labels.end(), label);
-      if (known != labels.end()) cells[static_cast<size_t>(known - labels.begin())] = value;
-    });
+    split_labelled(line, labels, cells);
   } else if (separator == ' ') {
     split_at_spaces(line, cells);
   } else {

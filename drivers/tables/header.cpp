@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "drivers/tables/layout.h"
 #include "rig/base/text.h"
@@ -12,6 +13,14 @@ namespace {
 constexpr size_t kHeaderReach = 50;
 
 bool is_name(std::string_view cell) { return !heading_words(cell).empty() && !read_cell_number(cell); }
+
+bool is_familiar(std::string_view cell) {
+  static constexpr auto kWords =
+      std::to_array<std::string_view>({"red", "ir", "infrared", "time", "timestamp", "r", "ratio", "spo2",
+                                       "part", "operator", "trial", "value"});
+  const std::string name = join(heading_words(split_heading(cell).name), "");
+  return std::find(kWords.begin(), kWords.end(), name) != kWords.end();
+}
 
 /// For aligned columns whose names hold single spaces.
 std::vector<std::string_view> split_at_wide_gaps(std::string_view line) {
@@ -38,7 +47,7 @@ std::optional<TableLayout::Cells> TableLayout::as_header(size_t index) {
   std::string_view text = line(index);
   // NumPy and gnuplot keep the header in a comment; but "#" alone names a column of row numbers.
   if (is_comment(text) && cells_of(text).size() > 1 && (cells_[0] != "#" || cells_.size() > width_)) {
-    text = trim(text.substr(std::min(text.find_first_not_of("#/ "), text.size())));
+    text = trim(text.substr(std::min(text.find_first_not_of("#/% "), text.size())));
   } else if (is_comment(text) && cells_[0] != "#") {
     return std::nullopt;
   }
@@ -78,35 +87,50 @@ void TableLayout::set_header(const Cells& cells, size_t index) {
   }
 }
 
-size_t TableLayout::read_header_above(size_t first_row) {
-  // The nearest line of names wins. Names mixed with numbers ("part,1,2,3") and comments are second best.
-  std::optional<size_t> second_best;
-  std::optional<size_t> units;
+std::optional<size_t> TableLayout::choose_header(size_t first_row) {
+  // A log may have a message such as "Place finger, hold still" under its header, so familiar names come
+  // first. Then comes the nearest line of names, and last a comment or names mixed with numbers
+  // ("part,1,2,3").
+  std::optional<size_t> best;
+  int best_rank = 0;
   for (size_t i = first_row; i-- > first_row - std::min(first_row, kHeaderReach);) {
-    if (!units && i > 0 && is_unit_row(i) && as_header(i - 1)) {
-      units = i;
-      continue;
-    }
+    if (i > 0 && is_unit_row(i) && as_header(i - 1)) continue;
     const auto cells = as_header(i);
     if (!cells) continue;
-    if (count_numbers(*cells) > 0 || is_comment(line(i))) {
-      if (!second_best && i + 1 == units.value_or(first_row)) second_best = i;
-      continue;
-    }
-    set_header(*cells, i);
-    break;
+    const bool plain = count_numbers(*cells) == 0 && !is_comment(line(i));
+    const bool next_to_rows = i + 1 == first_row || (i + 2 == first_row && is_unit_row(i + 1));
+    const bool familiar = std::count_if(cells->begin(), cells->end(), is_familiar) >= 2;
+    const int rank = familiar ? (plain ? 4 : best_rank == 2 ? 0 : 3) : plain ? 2 : next_to_rows ? 1 : 0;
+    if (rank <= best_rank) continue;
+    best = i;
+    best_rank = rank;
   }
-  if (!header_line_ && second_best) set_header(*as_header(*second_best), *second_best);
-  if (!header_line_) return first_row;
-  if (units) {
-    unit_line_ = units;
-    cells_of(line(*units));
-    const bool placed = table_.dialect_.separator != ' ' || cells_.size() == width_;
-    for (size_t i = 0; placed && i < std::min(cells_.size(), table_.columns_.size()); ++i) {
-      if (table_.columns_[i].unit.empty()) table_.columns_[i].unit = plain_unit(cells_[i]);
-    }
+  return best;
+}
+
+size_t TableLayout::read_header_above(size_t first_row) {
+  const std::optional<size_t> header = choose_header(first_row);
+  if (!header) return first_row;
+  set_header(*as_header(*header), *header);
+  if (*header + 1 == first_row || !is_unit_row(*header + 1)) return *header + 1;
+  unit_line_ = *header + 1;
+  const bool placed = table_.dialect_.separator != ' ' || cells_.size() == width_;
+  for (size_t i = 0; placed && i < std::min(cells_.size(), table_.columns_.size()); ++i) {
+    if (table_.columns_[i].unit.empty()) table_.columns_[i].unit = plain_unit(cells_[i]);
   }
-  return units.value_or(*header_line_) + 1;
+  return *header + 2;
+}
+
+/// For rows such as "Red 123 IR 456", where a word that never changes names the number after it.
+void TableLayout::name_columns_by_words(size_t first_row) {
+  if (first_row + 1 == lines_.size()) return;
+  const Cells next = cells_of(line(first_row + 1));
+  cells_of(line(first_row));
+  for (size_t i = 1; i < std::min({width_, cells_.size(), next.size()}); ++i) {
+    if (!table_.columns_[i].numeric || cells_[i - 1] != next[i - 1] || !is_familiar(cells_[i - 1])) continue;
+    table_.columns_[i].heading = table_.columns_[i].name = cells_[i - 1];
+    table_.has_header_ = true;
+  }
 }
 
 void TableLayout::refuse_unquoted_decimal_commas(size_t first_row) {
@@ -145,6 +169,7 @@ size_t TableLayout::find_start() {
     if (cells && count_numbers(*cells) == 0 && is_whole_row(i + 1)) return read_header_above(i + 1);
   }
   refuse_unquoted_decimal_commas(first);
+  name_columns_by_words(first);
   return start;
 }
 

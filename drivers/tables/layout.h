@@ -29,6 +29,8 @@ class TableLayout {
   /// These two return the index of the first line that may be a row.
   size_t find_start();
   size_t read_header_above(size_t first_row);
+  std::optional<size_t> choose_header(size_t first_row);
+  void name_columns_by_words(size_t first_row);
   void set_header(const Cells& cells, size_t index);
   void refuse_unquoted_decimal_commas(size_t first_row);
 

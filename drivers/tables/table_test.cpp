@@ -43,6 +43,10 @@ TEST(Table, EveryUsualFormGivesTheSameNumbers) {
            "{\"r\": 0.5, \"spo2\": 97.5}\n{\"r\": 0.9, \"spo2\": 90}\n{\"spo2\": 80, \"r\": 1.125}\n",
            " R[0.5] SpO2[97.5]\n R[0.9] SpO2[90]\n R[1.125] SpO2[80]\n",
            "who;R;SpO2\nJ\xFCrgen M;0,5;97,5\nMax;0,9;90\nA B C;1,125;80\nTotal;2,525;267,5\n",
+           "R,SpO2\nPlace finger, hold still\n0.5,97.5\n0.9,90\n1.125,80\n",
+           "R,SpO2\n[2026-03-01 10:00:00] 0.5,97.5\n10:00:01.000 > 0.9,90\n(1.125, 80)\n",
+           "R 0.5 SpO2 97.5\nR 0.9 SpO2 90\nR 1.125 SpO2 80\n",
+           "% from MATLAB\n% R SpO2\n  5.0e-01  9.75e+01\n  9.0e-01  9.0e+01\n  1.125e+00  8.0e+01\n",
            "R,SpO2,note\n0.5,97.5\n0.9,90,again\n1.125,80\n",
        }) {
     SCOPED_TRACE(text);
@@ -105,6 +109,17 @@ TEST(Table, ALogKeepsLineNumbersAndListsWhatIsLeftOut) {
                                         {106, Kind::damaged},
                                         {306, Kind::cut_off}}));
   EXPECT_THAT(table.warnings()[0], HasSubstr("2 lines without the table's columns: the first is line 105"));
+}
+
+TEST(Table, ValuesOnLinesOfTheirOwnMakeOneRow) {
+  std::string log = "ready\n";
+  for (int i = 0; i < 20; ++i)
+    log += "Red: " + std::to_string(i) + (i == 2 ? "\n" : "\nIR: " + std::to_string(100 + i) + "\n");
+  const Table table(log, "t");
+  EXPECT_EQ(table.rows(), 19);
+  EXPECT_EQ(table.skipped_count(Kind::damaged), 1);
+  EXPECT_EQ(table.number(2, table.chosen("red")), 3);
+  EXPECT_EQ(table.number(2, table.chosen("ir")), 103);
 }
 
 TEST(Table, RandomTextIsReadOrRefused) {
