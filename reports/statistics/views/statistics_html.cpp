@@ -70,17 +70,19 @@ std::string control_figure(const MeasurementStatistics& m, const ControlChart& c
   const auto [centre, lower, upper] = chart.limits;
   // A dead board is drawn at the edge, where it does not flatten the rest.
   const double reach = upper > lower ? 2 * (upper - lower) + std::abs(chart.drift.value_or(0)) : HUGE_VAL;
+  bool clamped = false;
   PlotSeries line;
   PlotSeries beyond{.style = Mark::crosses, .colour = ink::kRed};
   for (size_t i = chart.values.size() - std::min(chart.values.size(), kPointsDrawn); i < chart.values.size();
        ++i) {
     const double value = std::clamp(chart.values[i], centre - reach, centre + reach);
+    clamped = clamped || value != chart.values[i];
     add_point(line, i + 1, value);
     if (value < lower || value > upper) add_point(beyond, i + 1, value);
   }
   return plot_svg({.title = fmt::format("Control chart, {}{}{}", slot_label(chart.station, chart.slot),
                                         chart.drift ? ": DRIFT" : "", chart.offset ? ": OFFSET" : ""),
-                   .x_label = "board",
+                   .x_label = clamped ? "board (far values are drawn at the edge)" : "board",
                    .y_label = m.unit,
                    .series = {line, beyond},
                    .rules = {{centre}, {lower, "LCL", ink::kAmber}, {upper, "UCL", ink::kAmber}},
@@ -130,9 +132,8 @@ std::string statistics_html(const LineStatistics& statistics) {
   }
   page.facts(statistics_facts(statistics));
   page.list("Alerts", statistics_alerts(statistics), Tone::warning);
-  add_listing(page, pareto_listing("Why boards fail", statistics.failures),
-              pareto_figure(statistics.failures));
-  add_listing(page, pareto_listing("Rig errors", statistics.rig_errors));
+  add_listing(page, pareto_listing(statistics.failures), pareto_figure(statistics.failures));
+  add_listing(page, rig_error_listing(statistics.rig_errors));
   for (const Listing& listing : yield_listings(statistics)) add_listing(page, listing);
   add_measurement_figures(page, statistics);
   add_listing(page, capability_listing(statistics, by_capability(statistics)));

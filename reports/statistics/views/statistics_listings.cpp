@@ -83,11 +83,18 @@ std::vector<std::string> statistics_alerts(const LineStatistics& statistics) {
   return alerts;
 }
 
-Listing pareto_listing(const std::string& title, const std::vector<CauseCount>& causes) {
-  Listing listing{.title = title, .headers = {"Cause", ">Count", ">Share", ">Cumulative"}};
+Listing pareto_listing(const std::vector<CauseCount>& causes) {
+  Listing listing{.title = "Why boards fail", .headers = {"Cause", ">Count", ">Share", ">Cumulative"}};
   for (const CauseCount& cause : causes)
     listing.rows.push_back({cause.cause, std::to_string(cause.count), percent_text(cause.pct),
                             percent_text(cause.cumulative_pct)});
+  return listing;
+}
+
+Listing rig_error_listing(const std::vector<CauseCount>& causes) {
+  Listing listing{.title = "Rig errors", .headers = {"Cause", ">Count", "The latest"}};
+  for (const CauseCount& cause : causes)
+    listing.rows.push_back({cause.cause, std::to_string(cause.count), cause.example});
   return listing;
 }
 
@@ -131,8 +138,8 @@ std::string statistics_text(const LineStatistics& statistics) {
   const std::vector<std::string> alerts = statistics_alerts(statistics);
   if (!alerts.empty()) text += "\nAlerts\n";
   for (const std::string& alert : alerts) text += "  " + alert + "\n";
-  text += listing_text(pareto_listing("Why boards fail", statistics.failures));
-  text += listing_text(pareto_listing("Rig errors", statistics.rig_errors));
+  text += listing_text(pareto_listing(statistics.failures));
+  text += listing_text(rig_error_listing(statistics.rig_errors));
   for (const Listing& listing : yield_listings(statistics)) text += listing_text(listing);
   MeasurementList worst = by_capability(statistics);
   const size_t more = worst.size() - std::min(worst.size(), kMeasurementsInText);

@@ -12,7 +12,8 @@ inline constexpr const char* kSimulatedStatistics = "SIMULATED: these runs teste
 Facts statistics_facts(const LineStatistics& statistics);
 /// A sentence for each slot that has drifted or stands apart, and each build that moved a measurement.
 std::vector<std::string> statistics_alerts(const LineStatistics& statistics);
-Listing pareto_listing(const std::string& title, const std::vector<CauseCount>& causes);
+Listing pareto_listing(const std::vector<CauseCount>& causes);
+Listing rig_error_listing(const std::vector<CauseCount>& causes);
 /// By plan, slot, lot and firmware, where there is more than one.
 std::vector<Listing> yield_listings(const LineStatistics& statistics);
 

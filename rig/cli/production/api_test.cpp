@@ -114,8 +114,10 @@ TEST_F(Serve, OneSlotsTroubleLeavesTheOthersAlone) {
   EXPECT_EQ(station.verdict(runs[1])["outcome"], "fail");
   EXPECT_EQ(station.verdict(runs[2])["outcome"], "error");
   EXPECT_EQ(station.verdict(runs[3])["outcome"], "pass");
+  const json offered = station.get("state")["next_slot"];
   EXPECT_EQ(station.post("abort", {{"slot", "A"}}).json()["aborted"], 1);
   EXPECT_EQ(station.verdict(runs[0])["outcome"], "aborted");
+  EXPECT_EQ(station.get("state")["next_slot"], offered) << "the operator may already be loading that slot";
   EXPECT_EQ(station.get("runs/" + runs[3])["slot"], "D");
 }
 

@@ -82,6 +82,7 @@ SlotState Line::scan(const Scan& scan) {
     round_is_full = false;
   }
   if (round_is_full) launch(slot.in_rounds() ? waiting() : std::vector{&slot});
+  settle_cursor();
   SlotState state = slot.state();
   state.free = is_free(slot);
   return state;
@@ -91,17 +92,19 @@ size_t Line::start() {
   const std::lock_guard lock(mutex_);
   const std::vector<Slot*> slots = waiting();
   if (!slots.empty()) launch(slots);
+  settle_cursor();
   return slots.size();
 }
 
 size_t Line::abort(const std::optional<std::string>& slot) {
   const std::lock_guard lock(mutex_);
   const Slot* only = slot ? &named(*slot) : nullptr;
+  if (only == nullptr && !waiting().empty()) cursor_ = 0;
   size_t stopped = 0;
   for (const auto& each : slots_) {
     if ((only == nullptr || only == each.get()) && each->abort()) ++stopped;
   }
-  if (only == nullptr && stopped > 0) cursor_ = 0;
+  settle_cursor();
   release_round();
   return stopped;
 }
@@ -150,6 +153,10 @@ std::optional<size_t> Line::next_free() const {
   }
   return std::nullopt;
 }
+
+/// The slot that the operator has been sent to stays the next one. If another took its place on becoming
+/// free, the scan would name the board that is still in that one.
+void Line::settle_cursor() { cursor_ = next_free().value_or(cursor_); }
 
 Line::Slot& Line::choose_slot(const Scan& scan, const std::string& serial) {
   const std::optional<size_t> next = next_free();
@@ -200,6 +207,7 @@ void Line::finish(Slot& slot, const Record& record) {
   if (record.outcome == Outcome::pass && purpose_of(record) == kPurposeTest) ++totals_.passed;
   if (record.outcome == Outcome::fail && purpose_of(record) == kPurposeTest) ++totals_.failed;
   slot.show(record);
+  settle_cursor();
   release_round();
 }
 

@@ -73,6 +73,7 @@ class Line {
   Slot& named(const std::string& name);
   bool is_free(const Slot& slot) const;
   std::optional<size_t> next_free() const;
+  void settle_cursor();
   Slot& choose_slot(const Scan& scan, const std::string& serial);
   std::vector<Slot*> waiting() const;
   void launch(const std::vector<Slot*>& slots);
