@@ -60,8 +60,13 @@ class ReadingsCheck : public Check {
       if (spo2 == nullptr && rate == nullptr) continue;
       take(frame.time_s, spo2, spo2_, spo2_series_);
       take(frame.time_s, rate, rate_, rate_series_);
-      if (frame.time_s < conditions_.presented_s) continue;
-      follow_validity(frame.time_s, (spo2 != nullptr && spo2->valid) || (rate != nullptr && rate->valid));
+      const bool valid = (spo2 != nullptr && spo2->valid) || (rate != nullptr && rate->valid);
+      if (frame.time_s < conditions_.presented_s) {
+        // A quick board notices the finger going out before the stimulus has settled.
+        invalid_from_s_ = valid ? std::nullopt : std::optional(conditions_.presented_s);
+        continue;
+      }
+      follow_validity(frame.time_s, valid);
       if (spo2 != nullptr && spo2->valid) follow_ramp(frame.time_s, spo2->number);
     }
   }
