@@ -9,11 +9,7 @@ NODE_PATH=/usr/share/nodejs eslint --format unix rig/server/page
 tsc --project rig/server/page/jsconfig.json
 
 # A tree of its own, in which every folder is one translation unit whatever OXIRIG_SEPARATE says.
-OXIRIG_SEPARATE='' configure build-lint
+OXIRIG_SEPARATE='' configure build-lint -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 cmake -S . -B build-lint --log-level=WARNING >/dev/null
-folders=$(IFS='|' && echo "${*:-.*}")
-sed -n 's/^ *"file": "\(.*\)",\{0,1\}$/\1/p' build-lint/compile_commands.json | sort -u |
-  grep -E "^$PWD/(build-lint/)?($folders)/(CMakeFiles/.*|[^/]*)\$" |
-  xargs -d '\n' -n 1 -P "$jobs" clang-tidy-16 -p build-lint --quiet --config-file=.clang-tidy \
-    --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-error --extra-arg=-fno-caret-diagnostics
+scripts/tidy.sh build-lint "$jobs" "$(IFS='|' && echo "${*:-.*}")"
 echo "Lint is clean."
