@@ -37,7 +37,7 @@ struct StudyTally {
   }
 };
 
-/// A board's true line is the one that it gives when each point is watched some 200 times as long. Its LED
+/// A board's true line is the one that it gives when each point is watched for 400 s. Its LED
 /// and its level of noise, which shape that line, are fixed; each seed draws its other parts and the noise
 /// itself.
 void thousand_calibrations(benchmark::State& state) {
