@@ -136,11 +136,13 @@ void Analysis::compare_pin_with_port(Findings& findings) const {
     return own.counts().malformed > 0 && other.counts().malformed == 0 &&
            until_s_ - *own.counts().first_malformed_s > latency_s;
   };
+  // An analyzer that is only late has not got to the port's last frame yet.
+  const bool analyzer_late = port_s > until_s_ + kPatienceS;
   if (deaf(port_s, pin_s) || only_damaged(*port_, *pin_)) {
     findings.rig_doubts.emplace_back(
         "The analyzer sees good frames on TX that the serial port does not deliver. Check the serial adapter "
         "and its cable.");
-  } else if (deaf(pin_s, port_s) || only_damaged(*pin_, *port_)) {
+  } else if ((deaf(pin_s, port_s) && !analyzer_late) || only_damaged(*pin_, *port_)) {
     findings.rig_doubts.emplace_back(
         "The serial port delivers good frames that the analyzer does not see on TX. Check that probe and its "
         "ground.");
