@@ -41,7 +41,14 @@ std::optional<std::string> CapturePace::trouble(double now_s) const {
     return fmt::format("is {:.1f} s behind after {:.3f} s of capture, so samples are being lost", behind_s_,
                        captured_s_);
   }
+  if (arrived_s_ - whole_until_s_ > 2 * limits_.timeout_s + behind_s_) return loss();
   return std::nullopt;
+}
+
+std::string CapturePace::loss() const {
+  return fmt::format(
+      "has lost about {:.0f} ms of samples. Lower the sample rate, or give it a USB port of its own",
+      behind_s_ * 1e3);
 }
 
 std::optional<std::string> CapturePace::haste() const {

@@ -24,14 +24,14 @@ class CapturePace {
 
   void arrived(double arrived_s, double captured_s);
 
-  /// What is wrong, to follow the device's name: it has stalled or cannot keep up.
+  /// What is wrong, to follow the device's name: it has stalled, cannot keep up, or has lost samples.
   std::optional<std::string> trouble(double now_s) const;
   /// It has given more samples than there has been time for.
   std::optional<std::string> haste() const;
   /// Every sample up to that time has arrived, and none was lost before it.
   bool whole_until(double time_s) const { return whole_until_s_ >= time_s; }
-  /// How far the last block was behind the best that the capture has done.
-  double behind_s() const { return behind_s_; }
+  /// The words for a capture that does not become whole again.
+  std::string loss() const;
 
  private:
   PaceLimits limits_;
@@ -40,7 +40,7 @@ class CapturePace {
   double arrived_s_;
   double captured_s_ = 0;
   double least_lag_s_ = std::numeric_limits<double>::infinity();
-  double behind_s_ = 0;
+  double behind_s_ = 0;  ///< the last block's lag, beyond the least
   double whole_until_s_ = -std::numeric_limits<double>::infinity();
 };
 

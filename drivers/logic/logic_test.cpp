@@ -75,12 +75,12 @@ TEST(CapturePace, TellsADelayFromALoss) {
   CapturePace pace({}, 0, 2);
   arrive(pace, 0, 1, 0.03);
   arrive(pace, 1, 1.2, 0.3);
-  EXPECT_FALSE(pace.whole_until(1.1));
+  EXPECT_FALSE(pace.whole_until(1.1) || pace.trouble(1.5));
   arrive(pace, 1.2, 2, 0.03);
   EXPECT_TRUE(pace.whole_until(2));
   arrive(pace, 2, 600, 0.04);  // one USB transfer was dropped, and waiting does not excuse it
   EXPECT_FALSE(pace.whole_until(2.1));
-  EXPECT_NEAR(pace.behind_s(), 0.01, 1e-4);
+  EXPECT_THAT(pace.trouble(600.04), Optional(HasSubstr("lost about 10 ms")));
 }
 
 TEST(CapturePace, ForgivesACrystalItsDriftForHours) {

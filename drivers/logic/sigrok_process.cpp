@@ -219,11 +219,7 @@ void SigrokProcess::confirm() {
   const bool answered = changed_.wait_for(lock, as_duration(settings_.pace.timeout_s + 0.5),
                                           [&] { return !failure_.empty() || pace_->whole_until(now_s); });
   if (!failure_.empty()) fail(failure_);
-  if (!answered) {
-    fail(fmt::format(
-        "has lost about {:.0f} ms of samples. Lower the sample rate, or give it a USB port of its own",
-        pace_->behind_s() * 1e3));
-  }
+  if (!answered) fail(pace_->loss());
 }
 
 }  // namespace oxirig

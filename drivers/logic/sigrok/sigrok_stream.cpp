@@ -104,9 +104,14 @@ class PacketSink {
 };
 
 void choose_channels(SigrokDevice& device, const StreamRequest& request) {
-  // On an FX2, one channel from 8 up doubles the bytes on the bus.
-  for (sr_channel* channel : device.channels())
-    sr_dev_channel_enable(channel, std::ranges::count(request.channels, channel) > 0 ? TRUE : FALSE);
+  // Others are off, since on an FX2 one channel from 8 up doubles the bytes on the bus. But the demo driver
+  // blanks every logic channel beyond the number that are on.
+  const bool is_demo = std::string_view(sr_dev_inst_driver_get(device.get())->name) == "demo";
+  for (sr_channel* channel : device.channels()) {
+    const bool on =
+        std::ranges::count(request.channels, channel) > 0 || (is_demo && channel->type == SR_CHANNEL_LOGIC);
+    sr_dev_channel_enable(channel, on ? TRUE : FALSE);
+  }
   if (!device.continuous()) {
     if (!device.set(SR_CONF_LIMIT_SAMPLES, own(g_variant_new_uint64(request.samples))))
       throw RigError(fmt::format("cannot hold {} samples", request.samples));
