@@ -35,7 +35,7 @@ grep -Eq 'red_on_pct +32\.' passed.txt
 sed -i 's/"40 %"/"30 %"/' own-rig/plan.toml
 build/bin/own-rig run own-rig/plan.toml --station virtual >failed.txt || (($? == 1))
 grep -Eq 'FAIL .*red_on_pct' failed.txt
-printf '[power]\ndriver = "gpio"\nfile = "line"\n' >station.toml
+printf '[serial]\nport = "./unplugged"\n[power]\ndriver = "gpio"\nfile = "line"\n' >station.toml
 echo 1 >line
 build/bin/own-rig doctor --station station.toml >doctor.txt || (($? == 3))
 grep -Eq '^ok +power' doctor.txt

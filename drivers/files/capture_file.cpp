@@ -55,7 +55,8 @@ std::optional<std::string> as_text(std::string start) {
   if (is_wide_text(start)) std::erase(start, '\0');
   std::erase_if(start, [](char c) { return static_cast<uint8_t>(c) >= 0x80 || c == '\x1A'; });
   const auto control = [](char c) { return c < ' ' && c != '\n' && c != '\r' && c != '\t' && c != '\f'; };
-  if (std::any_of(start.begin(), start.end(), control) || trim(start).empty()) return std::nullopt;
+  const auto visible = [](char c) { return c > ' '; };
+  if (std::ranges::any_of(start, control) || std::ranges::none_of(start, visible)) return std::nullopt;
   return start;
 }
 
@@ -72,7 +73,8 @@ std::unique_ptr<CaptureFile> open_by_content(const std::filesystem::path& path,
         (extension == ".vcd" || lower(body).find("$end") != std::string::npos || !options.sample_rate_hz)) {
       return sample_changes(read_vcd(path, options), path.string(), options);
     }
-    const bool said_raw = options.sample_rate_hz && (extension == ".bin" || extension == ".raw");
+    const bool one_line = text->find_first_of("\r\n") == std::string::npos;
+    const bool said_raw = options.sample_rate_hz && (extension == ".bin" || extension == ".raw" || one_line);
     if (!said_raw && extension != ".vcd")
       return sample_changes(read_logic_csv(path, options), path.string(), options);
   }

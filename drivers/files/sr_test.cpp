@@ -209,6 +209,14 @@ TEST(WriteSr, LeavesNothingBehindAndOverwritesNothing) {
   EXPECT_EQ(test::slurp(scratch / "a.sr"), "mine");
 }
 
+TEST(RawFile, MayLookLikeText) {
+  const test::Scratch scratch;
+  for (const char* samples : {"\f\f\r\r", "0011", "$$%%"}) {
+    EXPECT_THAT(read_whole(scratch.write("a.dat", samples), {.sample_rate_hz = 1e6}).trace("D0").edges,
+                ElementsAre(2));
+  }
+}
+
 TEST(RawFile, NeedsARateAndWholeSamples) {
   const test::Scratch scratch;
   const std::string path = scratch.write("a.bin", "\1\1\3");

@@ -70,7 +70,7 @@ TEST(Hostile, EndlessAndCircularFilesAreRefused) {
        {std::pair(run(scratch.write("a.toml", "extends = 'b.toml'")), "in a circle"),
         std::pair(run(sparse), "larger than the limit"),
         std::pair(run(scratch.write("deep.toml", "a = " + std::string(100'000, '['))), "nest"),
-        std::pair(capped({"inspect", sparse}), "--rate"),
+        std::pair(capped({"inspect", sparse}), "limit"),
         std::pair(capped({"inspect", "/dev/zero"}), "a device")}) {
     EXPECT_EQ(finished.exit_code, 2) << finished.err;
     EXPECT_THAT(finished.err, HasSubstr(cause));
