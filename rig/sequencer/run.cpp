@@ -42,6 +42,11 @@ Record begin_record(const Job& job, const Bench& bench, const RunOptions& option
   } else if (!options.firmware.empty()) {
     record.firmware = {options.firmware.string(), sha256(read_file(options.firmware, kMaxFirmwareBytes))};
   }
+  if (bench.stimulus->capabilities().transmission_only && job.board.optics == "reflectance") {
+    record.warnings.emplace_back(
+        "The stimulus works in transmission only, and this board measures reflected light, so its SpO2 may "
+        "read low.");
+  }
   add_files(record, job.plan.document.sources);
   add_files(record, job.board.document.sources);
   if (job.board.uart) add_files(record, job.board.uart->sources);
