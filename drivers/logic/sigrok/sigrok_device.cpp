@@ -122,7 +122,12 @@ void SigrokDevice::set_option(const std::string& text) {
 
 void SigrokDevice::set_sample_rate(uint64_t rate_hz) {
   const std::string wanted = format_si(static_cast<double>(rate_hz), "Hz");
-  const int result = sr_config_set(get(), nullptr, SR_CONF_SAMPLERATE, g_variant_new_uint64(rate_hz));
+  // Drivers that offer a range do not check it.
+  const std::vector<uint64_t> range = listed_rates(get(), "samplerate-steps");
+  const bool beyond = range.size() >= 2 && (rate_hz < range[0] || rate_hz > range[1]);
+  const int result = beyond
+                         ? SR_ERR_SAMPLERATE
+                         : sr_config_set(get(), nullptr, SR_CONF_SAMPLERATE, g_variant_new_uint64(rate_hz));
   if (result == SR_ERR || result == SR_ERR_IO || result == SR_ERR_TIMEOUT)
     throw RigError("did not accept a sample rate of " + wanted + log_.reasons());
   // Some drivers round without a word.

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <map>
-#include <span>
 
 #include "rig/base/errors.h"
 #include "rig/base/text.h"
@@ -65,23 +64,25 @@ SigrokOption parse_sigrok_option(const std::string& text, GArray* offered) {
   return option;
 }
 
-std::string describe_rates(const sr_dev_inst* device) {
+std::vector<uint64_t> listed_rates(const sr_dev_inst* device, const char* kind) {
   GVariant* listed = nullptr;
   if (sr_config_list(sr_dev_inst_driver_get(device), device, nullptr, SR_CONF_SAMPLERATE, &listed) != SR_OK)
-    return "no list of rates";
-  const Variant table = own(listed);
-  for (const std::string_view key : {"samplerates", "samplerate-steps"}) {
-    const Variant array = own(g_variant_lookup_value(table.get(), key.data(), G_VARIANT_TYPE("at")));
-    if (!array) continue;
-    gsize count = 0;
-    const auto* rates =
-        static_cast<const uint64_t*>(g_variant_get_fixed_array(array.get(), &count, sizeof(uint64_t)));
-    std::vector<std::string> names;
-    for (const uint64_t rate : std::span(rates, count))
-      names.push_back(format_si(static_cast<double>(rate), "Hz"));
-    return key == "samplerates" || count < 2 ? join(names) : names[0] + " to " + names[1];
-  }
-  return "no list of rates";
+    return {};
+  const Variant array = own(g_variant_lookup_value(own(listed).get(), kind, G_VARIANT_TYPE("at")));
+  if (!array) return {};
+  gsize count = 0;
+  const auto* rates =
+      static_cast<const uint64_t*>(g_variant_get_fixed_array(array.get(), &count, sizeof(uint64_t)));
+  return {rates, rates + count};
+}
+
+std::string describe_rates(const sr_dev_inst* device) {
+  const auto name = [](uint64_t rate) { return format_si(static_cast<double>(rate), "Hz"); };
+  const std::vector<uint64_t> range = listed_rates(device, "samplerate-steps");
+  if (range.size() >= 2) return name(range[0]) + " to " + name(range[1]);
+  std::vector<std::string> names;
+  for (const uint64_t rate : listed_rates(device, "samplerates")) names.push_back(name(rate));
+  return names.empty() ? "no list of rates" : join(names);
 }
 
 }  // namespace oxirig

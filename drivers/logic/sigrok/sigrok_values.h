@@ -23,7 +23,9 @@ struct SigrokOption {
 /// Reads "key=value", where the key is one of `offered`, which this frees. Throws InputError.
 SigrokOption parse_sigrok_option(const std::string& text, GArray* offered);
 
-/// The sample rates that a device lists, for a message.
+/// `kind` is "samplerates" for each rate, or "samplerate-steps" for the least, the most and the step.
+std::vector<uint64_t> listed_rates(const sr_dev_inst* device, const char* kind);
+/// The same, for a message.
 std::string describe_rates(const sr_dev_inst* device);
 
 }  // namespace oxirig
