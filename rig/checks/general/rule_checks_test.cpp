@@ -24,7 +24,7 @@ TEST(Formula, KeepsPrecedenceAndCarriesUncertainty) {
 }
 
 TEST(Formula, SaysWhatIsWrong) {
-  EXPECT_THAT(refusal_of(formula("p_width * 2")), HasSubstr("p_width_us"));
+  EXPECT_THAT(refusal_of(formula("p_widht_us * 2")), HasSubstr("p_width_us"));
   EXPECT_THAT(refusal_of(formula("f + 1")), HasSubstr("no earlier check measures 'f'"));
   EXPECT_THAT(refusal_of(formula("(p_width_us")), HasSubstr("')' is missing"));
   EXPECT_THAT(refusal_of(formula("p_width_us 2")), HasSubstr("put an operator before '2'"));

@@ -65,7 +65,7 @@ int run_frames(const Arguments& arguments) {
   if (decoder->counts().bad_bytes > size / 2) {
     fmt::print(stderr,
                "warning: most of the bytes fit no frame. Check the protocol, and that the file is a raw log, "
-               "not a hex dump, made at {:g} baud.\n",
+               "not a hex dump or UTF-16 text, made at {:g} baud.\n",
                protocol.line.baud);
   }
   return 0;
