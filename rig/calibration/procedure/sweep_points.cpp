@@ -102,8 +102,9 @@ std::vector<CalibrationPoint> points_from_readings(const std::vector<StepRecord>
   std::vector<CalibrationPoint> points;
   std::vector<std::string> left_out;
   for (const StepRecord& step : steps) {
-    auto point = boards_point(step, held, scale);
-    if (!point && (point = rigs_point(step))) {
+    const auto boards = boards_point(step, held, scale);
+    auto point = boards ? boards : rigs_point(step);
+    if (point && !boards) {
       point->ratio += gap_near(point->ratio, gaps);
       point->label += " (R from the signals)";
     }
