@@ -260,7 +260,7 @@ TEST(Phantom, ItsCertificateIsRecordedAndAnOverdueOneStopsTheRun) {
   EXPECT_EQ(overdue.record.outcome, Outcome::error);
   EXPECT_THAT(overdue.record.diagnosis.at(0).sentence, HasSubstr("due on 2001-02-03"));
 
-  VirtualCalibration valid(kShortPlan,
+  VirtualCalibration valid("",
                            "[phantom]\ncertificate = 'C-1'\ndue = '2999-02-03'\noptics = "
                            "'transmission'\nspo2_uncertainty = '0.5 %'\n");
   EXPECT_NEAR(*valid.run().fit->terms[0].standard_error, 0.5, 0.05);
