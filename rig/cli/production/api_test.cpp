@@ -155,7 +155,7 @@ TEST_F(Serve, KeepsTestingWhileTheServerIsAway) {
   EXPECT_EQ(station.verdict(station.scan("SN2"))["outcome"], "fail");
   EXPECT_TRUE(test::eventually([&] {
     const json sync = station.get("state")["sync"];
-    return sync["unsent"] == 1 && sync["problem"] != "";
+    return sync["unsent"] == 1 && !sync["problem"].get<std::string>().empty();
   }));
   postgres.start();
   EXPECT_TRUE(test::eventually([&] { return station.get("state")["sync"]["unsent"] == 0; }));

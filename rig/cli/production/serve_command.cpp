@@ -77,8 +77,8 @@ int serve_terminal(Line& line, const AbortFlag& stop, bool json) {
   if (json) {
     const auto database = open_station_database(line.database());
     std::vector<RunSummary> runs;
-    for (auto id = result.run_ids.rbegin(); id != result.run_ids.rend(); ++id) {
-      for (RunSummary& run : find_runs(*database, {.id = *id})) runs.push_back(std::move(run));
+    for (const std::string& id : result.run_ids) {
+      for (RunSummary& run : find_runs(*database, {.id = id})) runs.push_back(std::move(run));
     }
     print_now(history_json(runs));
   }

@@ -66,7 +66,7 @@ class Terminal {
       shown_ = event.id;
       say(event_text(event, style_));
       if (!event.verdict) continue;
-      result_.run_ids.push_back(event.run_id);
+      result_.run_ids.push_front(event.run_id);
       count(event.verdict->rig_at_fault ? Outcome::error : event.verdict->outcome);
     }
   }

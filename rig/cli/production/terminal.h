@@ -2,14 +2,15 @@
 #pragma once
 
 #include <cstdio>
+#include <deque>
 
 #include "rig/server/line/line.h"
 
 namespace oxirig {
 
 struct TerminalResult {
-  Outcome worst = Outcome::pass;  ///< a refused line counts as an error
-  std::vector<std::string> run_ids;
+  Outcome worst = Outcome::pass;    ///< a refused line counts as an error
+  std::deque<std::string> run_ids;  ///< the latest first
 };
 
 /// Reads scans from standard input until it ends or `stop` is raised, and shows the line's events on `out`.

@@ -48,6 +48,7 @@ void Line::check_benches() {
   faults.insert("");
   for (const std::string& fault : faults) {
     std::vector<SlotRequest> requests;
+    requests.reserve(setup_.slots.size());
     for (const auto& [wiring, job] : setup_.slots)
       requests.push_back(
           {wiring, {job->station, job->board, &nobody, &nobody.abort, 1, fault, setup_.firmware}});
