@@ -24,6 +24,7 @@ void expect_a_pass(const std::string& stimulus) {
     EXPECT_EQ(outcome_of("reported_pulse_rate_bpm"), stimulus == "fingersim" ? "skipped" : "pass");
     EXPECT_EQ(outcome_of("ratio"), stimulus == "fingersim" || stimulus == "prosim8" ? "skipped" : "pass");
   }
+  EXPECT_EQ(run.out.find("works in transmission only") != std::string::npos, stimulus == "fingersim");
   EXPECT_EQ(run.err.find("Put the 90 % finger") != std::string::npos, stimulus == "fingersim");
 }
 

@@ -35,6 +35,9 @@ TEST(Capture, TakesAnalogChannelsAndRefusesBadRequestsBeforeRecording) {
   EXPECT_THAT(capture({}).err, HasSubstr("either --time or --samples"));
   EXPECT_THAT(capture({"--time", "1us"}).err, HasSubstr("shorter than one sample"));
   EXPECT_EQ(capture({"--time", "1s", "--channels", "D9"}).exit_code, 2);
+  EXPECT_THAT(
+      test::oxirig({"capture", "--driver", "demo", "--rate", "5G", "--time", "1us", "--out", "a.sr"}).err,
+      HasSubstr("It offers 1 Hz to 1 GHz"));
   ASSERT_EQ(capture({"--samples", "777", "--channels", "1=clock,A1=volts"}).exit_code, 0);
   const nlohmann::json held = test::json_of(test::oxirig({"inspect", scratch / "a.sr", "--json"}));
   EXPECT_GT(held["edges"]["clock"], 0);
