@@ -1,4 +1,5 @@
-oxirig_folder(regression_commands USES baseline_option judging_commands)
+find_package(nlohmann_json REQUIRED)
+oxirig_folder(regression_commands USES baseline_option judging_commands TEST_LINKS nlohmann_json::nlohmann_json)
 if(TARGET regression_commands_test)
   add_dependencies(regression_commands_test oxirig)
 endif()
