@@ -26,7 +26,7 @@ Shard parse_shard(std::string_view text) {
     const char* end = digits.data() + digits.size();
     return std::from_chars(digits.data(), end, value).ptr == end ? value : 0;
   };
-  const Shard shard = parts.size() == 2 ? Shard{whole(trim(parts[0])), whole(trim(parts[1]))} : Shard{0, 0};
+  Shard shard = parts.size() == 2 ? Shard{whole(trim(parts[0])), whole(trim(parts[1]))} : Shard{0, 0};
   if (shard.index < 1 || shard.index > shard.count || shard.count > kMaxShards) {
     throw InputError(fmt::format("--shard: '{}' is not a share. Write I/N with I from 1 to N, such as 2/4.",
                                  printable(text)));

@@ -11,6 +11,7 @@ namespace {
 
 std::vector<Step> steps_lasting(const std::vector<double>& seconds) {
   std::vector<Step> steps;
+  steps.reserve(seconds.size());
   for (const double duration_s : seconds)
     steps.push_back(
         {.name = std::string(1, static_cast<char>('a' + steps.size())), .duration_s = duration_s});
