@@ -12,7 +12,7 @@ mkdir -p "$work"
 
 mapfile -t units < <(jq -r '.[].file' "$tree/compile_commands.json" | sort -u |
   grep -E "^$PWD/($tree/)?($folders)/(CMakeFiles/.*|[^/]*)\$")
-jq -r '.[].command' "$tree/compile_commands.json" | xargs -n 1 echo | awk '
+jq -r '.[].command' "$tree/compile_commands.json" | xargs printf '%s\n' | awk '
   /^-isystem$/ { getline; print "-isystem" $0 } /^-[ID]/' | sort -u >"$work/compile_flags.txt"
 echo -std=c++20 >>"$work/compile_flags.txt"
 
