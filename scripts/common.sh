@@ -28,7 +28,8 @@ configure() {
   shift
   local options=(-G Ninja -DOXIRIG_WERROR=ON "-DOXIRIG_SEPARATE=${OXIRIG_SEPARATE:-}" "$@")
   if command -v ccache >/dev/null; then
-    export CCACHE_BASEDIR=$PWD
+    # ccache can work with a precompiled header only on these terms.
+    export CCACHE_BASEDIR=$PWD CCACHE_SLOPPINESS=pch_defines,time_macros
     options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
   fi
   if [[ ! -f $tree/build.ninja || $(cat "$tree/dev-options" 2>/dev/null) != "${options[*]}" ]]; then
