@@ -114,8 +114,9 @@ std::optional<int64_t> CountMatcher::best_offset(size_t first, size_t last) cons
   for (auto pair = pairs_.rbegin(); pair != pairs_.rend() && pair->end_s >= earliest_s; ++pair) {
     if (pair->end_s > latest_s) continue;
     const double candidate = misfit(first, last, pair->number - newest.number);
-    // On a pin, a longer lag has to be clearly better than the plain reading.
-    if (candidate >= (settings_.timed ? 0.7 : 1) * least) continue;
+    // On a pin, a longer lag has to be clearly better than the plain reading, and by more than rounding.
+    const double to_beat = settings_.timed ? 0.7 * least - 0.05 * std::pow(settings_.tolerance, 2) : least;
+    if (candidate >= to_beat) continue;
     least = candidate;
     best = pair->number - newest.number;
   }

@@ -56,6 +56,7 @@ Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
     coverage.faults.push_back({std::move(fault), std::vector<Trial>(repeats)});
   }
   std::vector<std::pair<Trial*, std::string>> work;
+  work.reserve(boards + coverage.faults.size() * repeats);
   for (Trial& trial : coverage.good) work.emplace_back(&trial, "");
   for (FaultTrials& entry : coverage.faults) {
     for (Trial& trial : entry.trials) work.emplace_back(&trial, entry.fault.name);

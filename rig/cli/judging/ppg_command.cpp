@@ -26,7 +26,7 @@ void print_ppg_json(const PpgFile& file, double spo2) {
                      {"ratio_uncertainty", pulse.ratio.uncertainty},
                      {"pulse_rate_bpm", pulse.median_pulse_rate_bpm},
                      {"mean_pulse_rate_bpm", pulse.pulse_rate_bpm.value},
-                     {"pulse_rate_uncertainty_bpm", pulse.pulse_rate_bpm.uncertainty},
+                     {"mean_pulse_rate_uncertainty_bpm", pulse.pulse_rate_bpm.uncertainty},
                      {"spo2", spo2},
                      {"red_perfusion_pct", pulse.red_perfusion_pct.value},
                      {"ir_perfusion_pct", pulse.ir_perfusion_pct.value},
@@ -49,8 +49,7 @@ void print_ppg_text(const PpgFile& file, double spo2, const Curve& curve) {
   fmt::print("  R           {:.3f} ± {:.3f}\n", pulse.ratio.value, pulse.ratio.uncertainty);
   fmt::print("  SpO2        {:.1f} %, by {:g} - {:g} R{}\n", spo2, curve.a, curve.b,
              curve.c != 0 ? fmt::format(" {:+g} R²", curve.c) : "");
-  fmt::print("  pulse rate  {:.1f} ± {:.1f} bpm\n", pulse.median_pulse_rate_bpm,
-             pulse.pulse_rate_bpm.uncertainty);
+  fmt::print("  pulse rate  {:.1f} bpm\n", pulse.median_pulse_rate_bpm);
   fmt::print("  perfusion   {:.2f} % red, {:.2f} % IR\n", pulse.red_perfusion_pct.value,
              pulse.ir_perfusion_pct.value);
   if (const auto ir = snr_db(pulse.ir_perfusion_pct, file.pleth.ir_noise_pct))
