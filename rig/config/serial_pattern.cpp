@@ -45,6 +45,11 @@ bool repeats_too_much(std::string_view pattern) {
         open > 0 && std::string_view(")}*+?").find(pattern[open - 1]) != std::string_view::npos;
     copies = of_group ? copies * most : std::max(copies, most);
   }
+  // It also writes X+ as XX*, so each + on a group doubles it.
+  for (size_t i = 1; i < pattern.size(); ++i) {
+    const bool of_group = std::string_view(")}*+?").find(pattern[i - 1]) != std::string_view::npos;
+    if (of_group && std::string_view("+*?").find(pattern[i]) != std::string_view::npos) copies *= 2;
+  }
   return copies > 1000;
 }
 

@@ -13,6 +13,22 @@ namespace {
 constexpr size_t kMaxTypedBytes = 4096;
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
+/// An arrow key is Esc and more. It must neither abort a run nor start a serial number. True if there was
+/// more.
+bool drop_rest_of_key() {
+  termios by_line{};
+  if (tcgetattr(STDIN_FILENO, &by_line) != 0) return false;
+  termios by_key = by_line;
+  by_key.c_lflag &= ~static_cast<tcflag_t>(ICANON);
+  by_key.c_cc[VMIN] = by_key.c_cc[VTIME] = 0;
+  tcsetattr(STDIN_FILENO, TCSANOW, &by_key);
+  char next = 0;
+  const bool more = read(STDIN_FILENO, &next, 1) == 1 && (next == '[' || next == 'O');
+  tcflush(STDIN_FILENO, TCIFLUSH);
+  tcsetattr(STDIN_FILENO, TCSANOW, &by_line);
+  return more;
+}
+
 }  // namespace
 
 Keyboard::Keyboard() {
@@ -40,8 +56,7 @@ std::optional<std::string> Keyboard::next_line() {
   const bool escaped = end != std::string::npos && unread_[end] != '\n';
   const std::string line(trim(std::string_view(unread_).substr(0, end)));
   unread_.erase(0, end == std::string::npos ? end : end + 1);
-  // An arrow key is Esc and more, and the rest must not become the start of a serial number.
-  if (escaped) tcflush(STDIN_FILENO, TCIFLUSH);
+  if (escaped && drop_rest_of_key()) return std::nullopt;
   return escaped ? kEscape : line;
 }
 
