@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 #include "rig/base/encoding.h"
 #include "rig/base/errors.h"
 #include "rig/base/files.h"
+#include "rig/base/json_codec.h"
 #include "rig/base/text.h"
 
 namespace oxirig {
@@ -18,9 +17,6 @@ constexpr size_t kMaxRecordBytes = size_t{256} << 20;
 constexpr int kMaxJsonNesting = 64;
 
 // Each type lists its fields once, for both writing and reading.
-template <class T, class Want>
-concept Is = std::is_same_v<std::remove_const_t<T>, Want>;
-
 void each_field(Is<Measurement> auto& m, auto&& field) {
   field("name", m.name);
   field("value", m.value);
@@ -120,53 +116,18 @@ void each_field(Is<Record> auto& r, auto&& field) {
   field("files", r.files);
 }
 
-template <class T>
-concept HasFields = requires(T value) { each_field(value, [](const char*, auto&) {}); };
-template <class T>
-concept IsOptional = requires(T value) { value.has_value(); };
-template <class T>
-concept IsList = std::is_same_v<T, std::vector<typename T::value_type>>;
-
-template <class T>
-Json encode(const T& value) {
-  if constexpr (std::is_same_v<T, Outcome>) {
-    return outcome_name(value);
-  } else if constexpr (IsOptional<T>) {
-    return value ? encode(*value) : Json();
-  } else if constexpr (IsList<T>) {
-    Json list = Json::array();
-    for (const auto& item : value) list.push_back(encode(item));
-    return list;
-  } else if constexpr (HasFields<T>) {
-    Json object = Json::object();
-    each_field(value, [&](const char* key, const auto& field) { object[key] = encode(field); });
-    return object;
-  } else {
-    return value;
+struct RecordSchema {
+  static auto fields(auto& value, auto&& visit) -> decltype(each_field(value, visit)) {
+    each_field(value, visit);
   }
-}
-
-/// Keys that are absent keep their defaults, so that fields can be added within a format.
-template <class T>
-void decode(const Json& json, T& value) {
-  if constexpr (std::is_same_v<T, Outcome>) {
-    const auto outcome = parse_outcome(json.get<std::string>());
-    if (!outcome) throw InputError(fmt::format("{} is not an outcome", printable(json.dump())));
-    value = *outcome;
-  } else if constexpr (IsOptional<T>) {
-    decode(json, value.emplace());
-  } else if constexpr (IsList<T>) {
-    for (const Json& item : json.get_ref<const Json::array_t&>()) decode(item, value.emplace_back());
-  } else if constexpr (HasFields<T>) {
-    if (!json.is_object())
-      throw InputError(fmt::format("a {} stands where an object belongs", json.type_name()));
-    each_field(value, [&](const char* key, auto& field) {
-      if (const auto found = json.find(key); found != json.end() && !found->is_null()) decode(*found, field);
-    });
-  } else {
-    json.get_to(value);
+  static Json to_json(Outcome outcome) { return outcome_name(outcome); }
+  static void from_json(const Json& json, Outcome& outcome) {
+    const auto known = parse_outcome(json.get<std::string>());
+    if (!known) throw InputError(fmt::format("{} is not an outcome", printable(json.dump())));
+    outcome = *known;
   }
-}
+};
+using RecordCodec = JsonCodec<RecordSchema>;
 
 /// Indents objects, but keeps each measurement and each list of numbers on one line.
 void print(const Json& json, size_t depth, std::string& text) {
@@ -195,7 +156,7 @@ Record decode_record(Json json) {
     throw InputError(fmt::format("it has format {}, and this oxirig reads format {}", format, kRecordFormat));
   }
   Record record;
-  decode(json, record);
+  RecordCodec::decode(json, record);
   const auto ids = json.value("causes", std::vector<std::string>());
   for (const std::string& sentence : json.value("diagnosis", std::vector<std::string>())) {
     const size_t place = record.diagnosis.size();
@@ -215,7 +176,7 @@ std::string record_to_json(const Record& record) {
     if (key == "warnings") {  // the diagnosis belongs near the top, where a person looks
       json["diagnosis"] = json["causes"] = Json::array();
     }
-    json[std::string(key)] = encode(field);
+    json[std::string(key)] = RecordCodec::encode(field);
   });
   for (const Cause& cause : record.diagnosis) {
     json["diagnosis"].push_back(cause.sentence);

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <nlohmann/json.hpp>
 
 #include "rig/base/errors.h"
+#include "rig/base/json_codec.h"
 #include "rig/base/text.h"
 
 namespace oxirig {
@@ -16,9 +16,6 @@ using Json = nlohmann::ordered_json;
 constexpr auto kHoldingNames = std::to_array<std::string_view>({"old", "new", "unknown"});
 
 // Each type lists its fields once, for both writing and reading.
-template <class T, class Want>
-concept Is = std::is_same_v<std::remove_const_t<T>, Want>;
-
 void each_field(Is<CalibrationPoint> auto& p, auto&& field) {
   field("label", p.label);
   field("ratio", p.ratio);
@@ -129,13 +126,6 @@ void each_field(Is<FixedValue> auto& v, auto&& field) {
   field("error", v.error);
 }
 
-template <class T>
-concept HasFields = requires(T value) { each_field(value, [](const char*, auto&) {}); };
-template <class T>
-concept IsOptional = requires(T value) { value.has_value(); };
-template <class T>
-concept IsList = std::is_same_v<T, std::vector<typename T::value_type>>;
-
 /// What follows from a curve's terms, in the form that scripts look for first.
 Json curve_summary(const ResponseCurve& curve) {
   Json json = {{"model", curve_model_name(curve.model)}};
@@ -147,50 +137,25 @@ Json curve_summary(const ResponseCurve& curve) {
   return json;
 }
 
-template <class T>
-Json encode(const T& value) {
-  if constexpr (std::is_same_v<T, CurveModel>) {
-    return curve_model_name(value);
-  } else if constexpr (std::is_same_v<T, Holding>) {
-    return kHoldingNames[static_cast<size_t>(value)];
-  } else if constexpr (IsOptional<T>) {
-    return value ? encode(*value) : Json();
-  } else if constexpr (IsList<T>) {
-    Json list = Json::array();
-    for (const auto& item : value) list.push_back(encode(item));
-    return list;
-  } else if constexpr (HasFields<T>) {
-    Json object = Json::object();
-    if constexpr (std::is_same_v<T, Fit>) object = curve_summary(value.curve);
-    each_field(value, [&](const char* key, const auto& field) { object[key] = encode(field); });
-    return object;
-  } else {
-    return value;
+struct CalibrationSchema {
+  static auto fields(auto& value, auto&& visit) -> decltype(each_field(value, visit)) {
+    each_field(value, visit);
   }
-}
-
-template <class T>
-void decode(const Json& json, T& value) {
-  if constexpr (std::is_same_v<T, CurveModel>) {
-    const auto model = parse_curve_model(json.get<std::string>());
-    if (!model) throw InputError("its model is unknown");
-    value = *model;
-  } else if constexpr (std::is_same_v<T, Holding>) {
+  static Json summary(const Is<Fit> auto& fit) { return curve_summary(fit.curve); }
+  static Json to_json(CurveModel model) { return curve_model_name(model); }
+  static Json to_json(Holding holding) { return kHoldingNames[static_cast<size_t>(holding)]; }
+  static void from_json(const Json& json, CurveModel& model) {
+    const auto known = parse_curve_model(json.get<std::string>());
+    if (!known) throw InputError("its model is unknown");
+    model = *known;
+  }
+  static void from_json(const Json& json, Holding& holding) {
     const auto* found = std::find(kHoldingNames.begin(), kHoldingNames.end(), json.get<std::string>());
-    value =
+    holding =
         found == kHoldingNames.end() ? Holding::unknown : static_cast<Holding>(found - kHoldingNames.begin());
-  } else if constexpr (IsOptional<T>) {
-    decode(json, value.emplace());
-  } else if constexpr (IsList<T>) {
-    for (const Json& item : json.get_ref<const Json::array_t&>()) decode(item, value.emplace_back());
-  } else if constexpr (HasFields<T>) {
-    each_field(value, [&](const char* key, auto& field) {
-      if (const auto found = json.find(key); found != json.end() && !found->is_null()) decode(*found, field);
-    });
-  } else {
-    json.get_to(value);
   }
-}
+};
+using CalibrationCodec = JsonCodec<CalibrationSchema>;
 
 void restore_curve(Fit& fit) {
   ResponseCurve& curve = fit.curve;
@@ -206,7 +171,7 @@ std::string dump(const Json& json) { return json.dump(1, ' ', false, Json::error
 
 std::string calibration_to_json(const Calibration& calibration) {
   Json json = {{"format", kCalibrationFormat}};
-  json.update(encode(calibration));
+  json.update(CalibrationCodec::encode(calibration));
   return dump(json);
 }
 
@@ -216,7 +181,7 @@ Calibration calibration_from_json(std::string_view text, const std::string& sour
     if (json.at("format") != kCalibrationFormat)
       throw InputError("it has a format that this oxirig does not read");
     Calibration calibration;
-    decode(json, calibration);
+    CalibrationCodec::decode(json, calibration);
     if (calibration.fit) restore_curve(*calibration.fit);
     return calibration;
   } catch (const std::exception& error) {
@@ -228,13 +193,13 @@ Calibration calibration_from_json(std::string_view text, const std::string& sour
 
 std::string fit_to_json(const FitResult& result) {
   Json json = {{"format", kCalibrationFormat}, {"source", result.source}, {"simulated", result.simulated}};
-  json.update(encode(result.fit));
+  json.update(CalibrationCodec::encode(result.fit));
   json["accuracy"].erase("pairs");  // the points say the same
-  if (result.lot) json["lot"] = encode(*result.lot);
+  if (result.lot) json["lot"] = CalibrationCodec::encode(*result.lot);
   if (result.fixed) {
     json["fixed_point"] = {{"format", result.fixed->format.name()},
                            {"worst_spo2_error", result.fixed->worst_spo2_error},
-                           {"values", encode(result.fixed->values)}};
+                           {"values", CalibrationCodec::encode(result.fixed->values)}};
   }
   return dump(json);
 }
