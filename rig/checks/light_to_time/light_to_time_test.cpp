@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "rig/base/random.h"
+#include "rig/base/text.h"
 #include "rig/checks/analysis.h"
 #include "rig/checks/judge.h"
 #include "rig/checks/uart/uart_checks.h"
@@ -120,9 +121,12 @@ StepRecord judge_drawing(const Drawing& drawing) {
   Analysis analysis(board, checks, conditions);
   Sketch(drawing).play(analysis);
   const Catalogue catalogue = catalogue_of(checks);
-  return judge(analysis.findings(), parse_common_limits(load_document("plan", board.plan), board, catalogue),
-               catalogue, conditions)
-      .step;
+  const Findings findings = analysis.findings();
+  StepRecord step = judge(findings, parse_common_limits(load_document("plan", board.plan), board, catalogue),
+                          catalogue, conditions)
+                        .step;
+  step.note = join(findings.rig_doubts);
+  return step;
 }
 
 std::vector<std::string> failures(const Drawing& drawing) {
@@ -199,6 +203,12 @@ TEST(LightToTime, CatchesWhatHappensOnceAndSaysWhen) {
               Contains("spo2_worst_error"));
   EXPECT_THAT(failures(with_change_at(1000, [](Period& period) { period.lines += "V,-,-\n"; })),
               Contains("readings_missing"));
+}
+
+TEST(LightToTime, DoubtsTheProbeWhereTheCountsShowThatTheLedLights) {
+  EXPECT_THAT(judge_drawing({.change = [](Period& period) { period.red = 0; }}).note,
+              HasSubstr("no pulses on O_R"));
+  EXPECT_EQ(judge_drawing({}).note, "");
 }
 
 TEST(LightToTime, MissesNothingAtEitherEndOfTheCapture) {

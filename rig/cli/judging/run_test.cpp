@@ -43,6 +43,21 @@ TEST(RunCommand, ExitCodesSayWhoseFaultItIs) {
               HasSubstr("Did you mean '--serial'?"));
 }
 
+TEST(RunCommand, AVariantCanLimitWhatIsOtherwiseOnlyRecorded) {
+  const Scratch scratch;
+  const std::string plan = scratch.write("plan.toml", R"(extends = "light-to-time/production"
+    [limits]
+    supply_current_ma.max = "0.05 A"
+    ir_perfusion_pct = { min = "4 %" }
+    red_snr_db.min = "60 dB"
+    crest_time_ms.max = "10 ms"
+    notch_height_pct.min = 50
+    frame_rate_hz.min = "1 kHz")");
+  EXPECT_THAT(failed_in(judged({"run", plan, "--station", "virtual"}).record.steps.at(0)),
+              testing::UnorderedElementsAre("supply_current_ma", "ir_perfusion_pct", "red_snr_db",
+                                            "crest_time_ms", "notch_height_pct", "frame_rate_hz"));
+}
+
 TEST(RunCommand, EvidenceIsJudgedTheSameWayAgain) {
   const Scratch scratch;
   const std::string pin = scratch.write(
