@@ -143,10 +143,13 @@ TEST_F(Store, TwoHundredKillsLoseNoReportedResult) {
     const auto take_report = [&] {
       return read(ends[0], id.data(), id.size()) > 0 && reported.insert(id).second;
     };
-    // The first kills land while the tables are being made. The rest follow a report, whatever the disk's
-    // speed.
+    // The first kills land while the tables are being made. The rest land anywhere in the storing of a second
+    // run, which takes as long as the first did, whatever the speed of the disk and the build.
+    const auto forked = std::chrono::steady_clock::now();
     if (kills >= 20) take_report();
-    std::this_thread::sleep_for(std::chrono::duration<double>(random.uniform(0, 0.01)));
+    const std::chrono::duration<double> one_run = std::chrono::steady_clock::now() - forked;
+    std::this_thread::sleep_for(
+        std::chrono::duration<double>(random.uniform(0, kills >= 20 ? one_run.count() : 0.01)));
     kill(child, SIGKILL);
     int status = 0;
     waitpid(child, &status, 0);

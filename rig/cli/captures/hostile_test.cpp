@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "rig/base/random.h"
+#include "rig/base/sanitizers.h"
 #include "rig/testing/testing.h"
 
 namespace oxirig {
@@ -10,7 +11,7 @@ namespace {
 using testing::HasSubstr;
 
 test::Finished capped(std::vector<std::string> arguments) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#ifdef OXIRIG_SANITIZED
   const char* script = "exec \"$@\"";  // a sanitizer reserves terabytes of addresses
 #else
   const char* script = "ulimit -d 131072 && exec \"$@\"";

@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
+#include "rig/base/sanitizers.h"
 #include "rig/testing/testing.h"
 
 namespace oxirig::test {
@@ -88,7 +89,7 @@ inline nlohmann::json measurement_in(const nlohmann::json& step, const std::stri
 /// Runs cases that mostly sleep a few at a time.
 template <class Case, class Action>
 void side_by_side(const std::vector<Case>& cases, Action action) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#ifdef OXIRIG_SANITIZED
   constexpr size_t kAtOnce = 4;
 #else
   constexpr size_t kAtOnce = 8;
