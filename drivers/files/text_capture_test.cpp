@@ -107,8 +107,8 @@ TEST(LogicCsv, ReadsSaleaeAsPeopleSaveIt) {
   for (const char c : plain) wide += {c, '\0'};
   for (const std::string& text : std::vector<std::string>{
            plain, wide, "Red,TX,Time [s]\n0,1,-0.5\n1,1,0.000000125\n1,0,0.25\n1,0,1.5\n",
-           "\xEF\xBB\xBFTime[s], Red, TX\r\n-0.500000000000000, 0, 1\r\n1.25E-07, 1, 1\r\n.25, 1, 0\r\n1.5, "
-           "1, 0",
+           ("\xEF\xBB\xBFTime[s], Red, TX\r\n-0.500000000000000, 0, 1\r\n1.25E-07, 1, 1\r\n.25, 1, 0\r\n"
+            "1.5, 1, 0"),
            "Bench 3\n\n\"TIME (ms)\";\"Red\";\"TX\";\r-500;0;1;\r0,000125;1;1;\r;;;\r250;1;0;\r1500;1,0;0;\r",
            "Time [s]\tRed\tTX\n2024-12-31T23:59:59.5+00:00\t0\t1\n2025-01-01T00:00:00.000000125+00:00\t1\t1\n"
            "2025-01-01T00:00:00.25+00:00\t1\t0\n2025-01-01T00:00:01.5+00:00\t1\t0\n"}) {

@@ -63,6 +63,7 @@ class Served {
   std::vector<Light> light(double from_s, double seconds) {
     const std::lock_guard lock(mutex_);
     std::vector<Light> lights;
+    lights.reserve(static_cast<size_t>(seconds * 1000) + 1);
     for (int ms = 0; ms < seconds * 1000; ++ms)
       lights.push_back(dynamic_cast<LightSource&>(*emulator_).at(time_s_ + from_s + ms * 1e-3));
     return lights;

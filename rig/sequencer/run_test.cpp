@@ -32,7 +32,8 @@ struct ScriptedBench : Clock, SerialPort, Stimulus, Power {
   explicit ScriptedBench(Script& chosen) : script(chosen) {}
   double now_s() override { return script.now_s; }
   void sleep(double seconds) override {
-    if ((script.now_s += seconds) > script.abort_s) script.abort.request();
+    script.now_s += seconds;
+    if (script.now_s > script.abort_s) script.abort.request();
   }
   InstrumentRecord open() override { return {}; }
   std::vector<TimedBytes> read() override { return {{script.now_s, std::exchange(answer, "")}}; }

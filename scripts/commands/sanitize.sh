@@ -15,7 +15,9 @@ export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 TSA
 if [[ $which != thread ]]; then
   configure build-asan "${clang[@]}" -DOXIRIG_SANITIZE=address,undefined
   compile build-asan all oxirig_tests
-  ctest --test-dir build-asan --output-on-failure --no-tests=error -j "$jobs"
+  # These simulate minutes of board time, which takes ten times as long here. Shorter tests run the same code.
+  long='Nightly.*:Recipes.*:*.MutantsAreCaught:*OnARealRecording:*KeepsItsCalibration*:*.NightlyMeasures*'
+  GTEST_FILTER=-$long ctest --test-dir build-asan --output-on-failure --no-tests=error -j "$jobs"
 fi
 if [[ $which != address ]]; then
   configure build-tsan "${clang[@]}" -DOXIRIG_SANITIZE=thread

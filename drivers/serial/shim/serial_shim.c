@@ -16,7 +16,7 @@ static char changes[64];
 void serial_shim_switch(int on) {
   switched_on = on;
   modem_lines = 0;
-  memset(changes, 0, sizeof changes);
+  for (size_t i = 0; i < sizeof changes; ++i) changes[i] = 0;
 }
 
 const char* serial_shim_changes(void) { return changes; }

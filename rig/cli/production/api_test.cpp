@@ -3,14 +3,14 @@
 
 #include "reports/database/open_run.h"
 #include "reports/database/testing/database_testing.h"
-#include "rig/cli/production/testing/served_station.h"
+#include "rig/cli/production/testing/served_line.h"
 #include "rig/cli/production/testing/short_plan.h"
 
 namespace oxirig {
 namespace {
 
 using nlohmann::json;
-using test::ServedStation;
+using test::ServedLine;
 using testing::HasSubstr;
 
 class Serve : public testing::Test {
@@ -32,7 +32,7 @@ class Serve : public testing::Test {
 };
 
 TEST_F(Serve, TestsABoardAndItsRetest) {
-  const ServedStation station(arguments("", {"--fault", "clock-fast,none"}));
+  const ServedLine station(arguments("", {"--fault", "clock-fast,none"}));
   const std::string first =
       station.post("runs", {{"serial", " SN1 "}, {"lot", "L7"}, {"operator", "night shift"}}).json()["run"];
   EXPECT_EQ(station.verdict(first)["word"], "FAIL");
@@ -51,7 +51,7 @@ TEST_F(Serve, TestsABoardAndItsRetest) {
 }
 
 TEST_F(Serve, RefusesBadRequestsAndStartsNothing) {
-  const ServedStation station(arguments(""));
+  const ServedLine station(arguments(""));
   EXPECT_THAT(station.post("runs", {{"serial", "X1"}}).body, HasSubstr("does not match the pattern"));
   for (const char* key : {"plan", "firmware", "fault", "slot"})
     EXPECT_EQ(station.post("runs", {{"serial", "SN1"}, {key, "x"}}).status, 400) << key;
@@ -77,9 +77,9 @@ TEST_F(Serve, RefusesBadRequestsAndStartsNothing) {
 }
 
 TEST_F(Serve, AsksForItsToken) {
-  const ServedStation station(arguments("", {"--token-file", scratch_.write("token",
-                                                                            "\xEF\xBB\xBF"
-                                                                            "0123456789abcdef\r\n")}));
+  const ServedLine station(arguments("", {"--token-file", scratch_.write("token",
+                                                                         "\xEF\xBB\xBF"
+                                                                         "0123456789abcdef\r\n")}));
   EXPECT_EQ(station.post("abort").status, 401);
   EXPECT_EQ(
       test::http(station.port(), "POST", "/api/v1/abort", "", {{"Authorization", "Bearer 0123456789abcdef"}})
@@ -89,7 +89,7 @@ TEST_F(Serve, AsksForItsToken) {
 
 TEST_F(Serve, ARunCutShortByASignalOrACrashIsAborted) {
   for (const int signal : {SIGTERM, SIGKILL}) {
-    ServedStation station(arguments("prompts = true"));
+    ServedLine station(arguments("prompts = true"));
     const std::string run = station.scan("SN1");
     station.event({{"type", "prompt"}});
     EXPECT_EQ(station.post("runs", {{"serial", "SN2"}}).status, 409);
@@ -104,7 +104,7 @@ TEST_F(Serve, ARunCutShortByASignalOrACrashIsAborted) {
 }
 
 TEST_F(Serve, OneSlotsTroubleLeavesTheOthersAlone) {
-  const ServedStation station(
+  const ServedLine station(
       arguments("[[slot]]\nname = 'A'\nbench.prompts = true\n[[slot]]\nname = 'B'\n[[slot]]\nname = "
                 "'C'\n[[slot]]\nname = 'D'\n",
                 {"--fault", "none,dead,stimulus-refuses,none"}));
@@ -122,7 +122,7 @@ TEST_F(Serve, OneSlotsTroubleLeavesTheOthersAlone) {
 }
 
 TEST_F(Serve, RequiresAKnownGoodBoardAndWarnsOfAStreak) {
-  const ServedStation station(
+  const ServedLine station(
       arguments("[line]\nfailure_streak = 2\nknown_good = { serials = 'GOLD', every = '8 h' }",
                 {"--fault", "clock-fast,none,clock-fast,clock-fast"}));
   EXPECT_THAT(station.post("runs", {{"serial", "SN1"}}).body, HasSubstr("Test GOLD before any other board"));
@@ -144,7 +144,7 @@ TEST_F(Serve, RequiresAKnownGoodBoardAndWarnsOfAStreak) {
 
 TEST_F(Serve, KeepsTestingWhileTheServerIsAway) {
   test::Postgres postgres;
-  const ServedStation station(arguments("[line]\nserver = '" + postgres.url() + "'", {"--fault", "dead"}));
+  const ServedLine station(arguments("[line]\nserver = '" + postgres.url() + "'", {"--fault", "dead"}));
   const auto on_server = [&] {
     return json::parse(test::oxirig({"history", "--db", postgres.url(), "--json"}).out);
   };

@@ -1,7 +1,7 @@
 // Slots that share an analyzer and a stimulus, through the real drivers and emulated instruments.
 #include <fstream>
 
-#include "rig/cli/production/testing/served_station.h"
+#include "rig/cli/production/testing/served_line.h"
 #include "rig/cli/production/testing/short_plan.h"
 
 namespace oxirig {
@@ -24,7 +24,7 @@ class LiveSlots : public testing::Test {
 };
 
 TEST_F(LiveSlots, ADeadBoardAndAnUnpluggedPortDoNotDisturbAGoodBoard) {
-  const test::ServedStation station(serve_bench("prosim8"));
+  const test::ServedLine station(serve_bench("prosim8"));
   const std::vector<std::string> runs = {station.scan("SN1"), station.scan("SN2"), station.scan("SN3")};
   EXPECT_EQ(station.get("state")["slots"][0]["phase"], "waiting");
   EXPECT_EQ(station.post("start").json()["started"], 3);
@@ -41,7 +41,7 @@ TEST_F(LiveSlots, ADeadBoardAndAnUnpluggedPortDoNotDisturbAGoodBoard) {
 }
 
 TEST_F(LiveSlots, ASharedFingerIsAskedForOnceAndAnAbortWithdrawsThePrompt) {
-  const test::ServedStation station(serve_bench("fingersim"));
+  const test::ServedLine station(serve_bench("fingersim"));
   std::vector<std::string> runs;
   for (const char* serial : {"SN1", "SN2", "SN3", "SN4"}) runs.push_back(station.scan(serial));
   EXPECT_EQ(station.event({{"type", "prompt"}})["slot"], "");

@@ -22,13 +22,13 @@ void scan_and_confirm(Browser& browser, const std::string& serial) {
   press_enter_deliberately(browser);
 }
 
-std::string page_of(const test::ServedStation& station) {
+std::string page_of(const test::ServedLine& station) {
   return "http://127.0.0.1:" + std::to_string(station.port()) + "/";
 }
 
 TEST(Page, TakesGoodAndBadBoardsAPromptAnAbortAndARigError) {
   const test::Scratch scratch;
-  test::ServedStation station(
+  test::ServedLine station(
       {"--station", scratch.write("line-1.toml", "[bench]\ndriver = 'virtual'\nprompts = true\nspeed = 4"),
        "--plan", scratch.write("plan.toml", test::kShortPlan), "--fault",
        "none,clock-fast,none,stimulus-refuses"});
@@ -74,7 +74,7 @@ TEST(Page, TakesGoodAndBadBoardsAPromptAnAbortAndARigError) {
   EXPECT_EQ(browser.evaluate("document.querySelector('.word').checkVisibility()"), false);
 
   // The same browser, as starting one is slow: now a station with slots and a token.
-  const test::ServedStation slots(
+  const test::ServedLine slots(
       {"--station", "virtual-line", "--plan", scratch / "plan.toml", "--fault", "dead", "--speed", "0"},
       {"OXIRIG_TOKEN=0123456789abcdef"});
   browser.open(page_of(slots));

@@ -7,3 +7,7 @@ oxirig_folder(station_commands
 if(TARGET station_commands_test)
   add_dependencies(station_commands_test oxirig serial_shim)
 endif()
+if(TARGET station_commands_test)
+  # Its benches keep to real time, which they cannot promise beside another test's simulations.
+  set_tests_properties(station_commands PROPERTIES RUN_SERIAL ON)
+endif()

@@ -65,6 +65,7 @@ CheckTable::CheckTable(const Setting& table, const Board& board, std::vector<std
 
 std::string CheckTable::pin(const Setting& role, bool analog) {
   std::vector<std::string> roles;
+  roles.reserve(board_.pins.size());
   for (const Pin& candidate : board_.pins) roles.push_back(candidate.role);
   if (roles.empty()) role.refuse("this board has no pins. Add a [pins] table.");
   const Pin& found = *board_.find_pin(role.choice(roles));

@@ -2,7 +2,7 @@ if(OXIRIG_TESTS)
   find_package(nlohmann_json REQUIRED)
   find_package(OpenSSL REQUIRED)
   pkg_check_modules(httplib REQUIRED IMPORTED_TARGET GLOBAL cpp-httplib)
-  add_library(oxirig_production_testing STATIC EXCLUDE_FROM_ALL browser.cpp served_station.cpp)
+  add_library(oxirig_production_testing STATIC EXCLUDE_FROM_ALL browser.cpp served_line.cpp)
   add_library(oxirig::production_testing ALIAS oxirig_production_testing)
   set_target_properties(oxirig_production_testing PROPERTIES UNITY_BUILD ON)
   target_link_libraries(oxirig_production_testing PUBLIC oxirig::testing nlohmann_json::nlohmann_json

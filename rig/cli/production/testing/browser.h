@@ -1,7 +1,7 @@
 // Headless Chromium, driven through chromedriver's WebDriver protocol on loopback.
 #pragma once
 
-#include "rig/cli/production/testing/served_station.h"
+#include "rig/cli/production/testing/served_line.h"
 
 namespace oxirig::test {
 

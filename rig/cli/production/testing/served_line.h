@@ -27,10 +27,9 @@ int announced_port(Child& child, const std::string& words);
 /// Asks until the answer is yes; false if that takes so long that it must have hung.
 bool eventually(const std::function<bool()>& holds);
 
-class ServedStation {
+class ServedLine {
  public:
-  explicit ServedStation(std::vector<std::string> arguments,
-                         const std::vector<std::string>& environment = {});
+  explicit ServedLine(std::vector<std::string> arguments, const std::vector<std::string>& environment = {});
 
   int port() const { return port_; }
   Child& process() { return process_; }

@@ -1,4 +1,4 @@
-#include "rig/cli/production/testing/served_station.h"
+#include "rig/cli/production/testing/served_line.h"
 
 #include <httplib.h>
 
@@ -40,28 +40,28 @@ bool eventually(const std::function<bool()>& holds) {
   return true;
 }
 
-ServedStation::ServedStation(std::vector<std::string> arguments, const std::vector<std::string>& environment)
+ServedLine::ServedLine(std::vector<std::string> arguments, const std::vector<std::string>& environment)
     : process_(serve_command_line(std::move(arguments)), "", environment),
       port_(announced_port(process_, "http://127.0.0.1:")) {}
 
-HttpAnswer ServedStation::post(const std::string& route, const nlohmann::json& body) const {
+HttpAnswer ServedLine::post(const std::string& route, const nlohmann::json& body) const {
   return http(port_, "POST", "/api/v1/" + route, body.dump());
 }
 
-nlohmann::json ServedStation::get(const std::string& route) const {
+nlohmann::json ServedLine::get(const std::string& route) const {
   const HttpAnswer answer = http(port_, "GET", "/api/v1/" + route);
   if (answer.status != 200)
     throw std::runtime_error(route + ": " + std::to_string(answer.status) + " " + answer.body);
   return answer.json();
 }
 
-std::string ServedStation::scan(const std::string& serial) const {
+std::string ServedLine::scan(const std::string& serial) const {
   const HttpAnswer answer = post("runs", {{"serial", serial}});
   if (answer.status != 202) throw std::runtime_error(serial + " was refused: " + answer.body);
   return answer.json()["run"];
 }
 
-nlohmann::json ServedStation::event(const nlohmann::json& fields, uint64_t after) const {
+nlohmann::json ServedLine::event(const nlohmann::json& fields, uint64_t after) const {
   for (int silences = 0; silences < 4;) {
     const nlohmann::json batch = get("events?wait=30&after=" + std::to_string(after));
     for (const nlohmann::json& candidate : batch["events"]) {
@@ -75,7 +75,7 @@ nlohmann::json ServedStation::event(const nlohmann::json& fields, uint64_t after
   throw std::runtime_error("no event came with " + fields.dump());
 }
 
-nlohmann::json ServedStation::verdict(const std::string& run) const {
+nlohmann::json ServedLine::verdict(const std::string& run) const {
   return event({{"type", "run_finished"}, {"run", run}})["verdict"];
 }
 
