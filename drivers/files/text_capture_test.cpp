@@ -110,8 +110,9 @@ TEST(LogicCsv, ReadsSaleaeAsPeopleSaveIt) {
            ("\xEF\xBB\xBFTime[s], Red, TX\r\n-0.500000000000000, 0, 1\r\n1.25E-07, 1, 1\r\n.25, 1, 0\r\n"
             "1.5, 1, 0"),
            "Bench 3\n\n\"TIME (ms)\";\"Red\";\"TX\";\r-500;0;1;\r0,000125;1;1;\r;;;\r250;1;0;\r1500;1,0;0;\r",
-           "Time [s]\tRed\tTX\n2024-12-31T23:59:59.5+00:00\t0\t1\n2025-01-01T00:00:00.000000125+00:00\t1\t1\n"
-           "2025-01-01T00:00:00.25+00:00\t1\t0\n2025-01-01T00:00:01.5+00:00\t1\t0\n"}) {
+           ("Time "
+            "[s]\tRed\tTX\n2024-12-31T23:59:59.5+00:00\t0\t1\n2025-01-01T00:00:00.000000125+00:00\t1\t1\n"
+            "2025-01-01T00:00:00.25+00:00\t1\t0\n2025-01-01T00:00:01.5+00:00\t1\t0\n")}) {
     const auto whole = from_text(text, {.sample_rate_hz = 8e6});
     EXPECT_THAT(whole.trace("Red").edges, ElementsAre(4'000'001)) << text;
     EXPECT_THAT(whole.trace("TX").edges, ElementsAre(6'000'000)) << text;
