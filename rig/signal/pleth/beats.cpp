@@ -19,6 +19,12 @@ using Wave = std::array<double, kPhases>;
 double dot(const Wave& a, const Wave& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 double mean_of(const Wave& wave) { return std::accumulate(wave.begin(), wave.end(), 0.0) / kPhases; }
 
+Wave without_mean(Wave wave) {
+  const double mean = mean_of(wave);
+  for (double& value : wave) value -= mean;
+  return wave;
+}
+
 /// Fills `out` with the values at `first_s`, `first_s + step_s` and so on.
 void sample_evenly(const std::vector<double>& time_s, const std::vector<double>& values, double first_s,
                    double step_s, std::span<double> out) {
@@ -47,8 +53,7 @@ std::vector<double> upstroke_times(const Stretch& stretch) {
   return times_s;
 }
 
-/// One beat of both colours as absorption: how far the light is below the beat's mean, as a share of that
-/// mean.
+/// One beat of both colours as absorption: how far the light is below its baseline, as a share of that.
 struct CutBeat {
   double start_s = 0;
   double period_s = 0;
@@ -58,6 +63,47 @@ struct CutBeat {
   double ir_level = 0;
 };
 
+/// One colour with kPhases samples in each beat, so that the pulse repeats exactly however its rate varies.
+class ByPhase {
+ public:
+  /// What there is of a beat before the first upstroke and after the last helps to place the baseline.
+  ByPhase(const Stretch& stretch, const std::vector<double>& light, const std::vector<double>& upstrokes_s,
+          double lead_s) {
+    const auto append = [&](double first_s, double step_s, size_t count) {
+      light_.resize(light_.size() + count);
+      sample_evenly(stretch.time_s, light, first_s + lead_s, step_s, std::span(light_).last(count));
+    };
+    const auto step_s = [&](size_t beat) { return (upstrokes_s[beat + 1] - upstrokes_s[beat]) / kPhases; };
+    const auto steps_in = [](double seconds, double step) {
+      return static_cast<size_t>(std::clamp(seconds / step - kUnsettledPhases, 0.0, double{kPhases}));
+    };
+    const size_t last = upstrokes_s.size() - 2;
+    first_ = steps_in(upstrokes_s.front() - stretch.time_s.front(), step_s(0));
+    append(upstrokes_s.front() - step_s(0) * static_cast<double>(first_), step_s(0), first_);
+    for (size_t beat = 0; beat <= last; ++beat) append(upstrokes_s[beat], step_s(beat), kPhases);
+    append(upstrokes_s.back(), step_s(last),
+           steps_in(stretch.time_s.back() - upstrokes_s.back(), step_s(last)));
+    baseline_ = baseline_under(light_, kPhases);
+  }
+
+  double level(size_t beat) const { return baseline_[first_ + beat * kPhases + kPhases / 2]; }
+
+  Wave absorption(size_t beat) const {
+    Wave wave{};
+    const size_t from = first_ + beat * kPhases;
+    for (size_t i = 0; i < kPhases; ++i) wave[i] = 1 - light_[from + i] / baseline_[from + i];
+    return without_mean(wave);
+  }
+
+ private:
+  static constexpr double kUnsettledPhases =
+      3;  ///< at each end of a stretch, where smoothing bends the light
+
+  std::vector<double> light_;
+  std::vector<double> baseline_;
+  size_t first_ = 0;
+};
+
 std::vector<CutBeat> cut_beats(const Stretch& stretch, const std::vector<double>& upstrokes_s,
                                double red_lead_s) {
   std::vector<double> periods_s(upstrokes_s.size());
@@ -65,30 +111,19 @@ std::vector<CutBeat> cut_beats(const Stretch& stretch, const std::vector<double>
   periods_s.erase(periods_s.begin());
   const double usual_s = quantile(periods_s, 0.5);
   const double cutoff = std::clamp(14 / usual_s, 10.0, 45.0) / stretch.rate_hz();
-  const std::vector<double> red = smoothed(stretch.red, cutoff);
-  const std::vector<double> ir = smoothed(stretch.ir, cutoff);
+  const ByPhase red(stretch, smoothed(stretch.red, cutoff), upstrokes_s, red_lead_s);
+  const ByPhase ir(stretch, smoothed(stretch.ir, cutoff), upstrokes_s, 0);
 
   std::vector<CutBeat> cuts;
   for (size_t i = 0; i < periods_s.size(); ++i) {
     if (periods_s[i] < 0.6 * usual_s || periods_s[i] > 1.6 * usual_s) continue;
-    CutBeat& cut = cuts.emplace_back(CutBeat{upstrokes_s[i], periods_s[i]});
-    sample_evenly(stretch.time_s, red, cut.start_s + red_lead_s, cut.period_s / kPhases, cut.red);
-    sample_evenly(stretch.time_s, ir, cut.start_s, cut.period_s / kPhases, cut.ir);
-    cut.red_level = mean_of(cut.red);
-    cut.ir_level = mean_of(cut.ir);
-    for (double& value : cut.red) value = 1 - value / cut.red_level;
-    for (double& value : cut.ir) value = 1 - value / cut.ir_level;
+    cuts.push_back(
+        {upstrokes_s[i], periods_s[i], red.absorption(i), ir.absorption(i), red.level(i), ir.level(i)});
   }
   return cuts;
 }
 
 double centred(size_t phase) { return static_cast<double>(phase) - (kPhases - 1) / 2.0; }
-
-Wave without_mean(Wave wave) {
-  const double mean = mean_of(wave);
-  for (double& value : wave) value -= mean;
-  return wave;
-}
 
 Wave without_line(Wave wave) {
   Wave line{};
@@ -96,23 +131,6 @@ Wave without_line(Wave wave) {
   const double slope = dot(wave, line) / dot(line, line);
   for (size_t i = 0; i < kPhases; ++i) wave[i] -= slope * line[i];
   return without_mean(wave);
-}
-
-/// Takes out the baseline's slope, as the neighbouring beats' levels show it. A line fitted to the beat
-/// itself would take most of a sawtooth pulse with it.
-void remove_drift(std::vector<CutBeat>& cuts) {
-  for (size_t k = 0; k < cuts.size() && cuts.size() > 1; ++k) {
-    CutBeat& cut = cuts[k];
-    const CutBeat& before = cuts[k > 0 ? k - 1 : k];
-    const CutBeat& after = cuts[std::min(k + 1, cuts.size() - 1)];
-    const double per_phase = cut.period_s / (after.start_s - before.start_s) / kPhases;
-    const double red_drift = (before.red_level - after.red_level) / cut.red_level * per_phase;
-    const double ir_drift = (before.ir_level - after.ir_level) / cut.ir_level * per_phase;
-    for (size_t i = 0; i < kPhases; ++i) {
-      cut.red[i] -= red_drift * centred(i);
-      cut.ir[i] -= ir_drift * centred(i);
-    }
-  }
 }
 
 /// From 0 to 1. Each beat counts alike whatever its size, so that one jolt cannot set the form.
@@ -174,7 +192,6 @@ Beats measure_beats(const Stretch& stretch, double red_lead_s) {
   const std::vector<double> upstrokes_s = upstroke_times(stretch);
   if (upstrokes_s.size() < 2) return {};
   std::vector<CutBeat> cuts = cut_beats(stretch, upstrokes_s, red_lead_s);
-  remove_drift(cuts);
   drop_spoilt(cuts);
   // A pulse makes most of its rises into like beats; noise makes a few by chance.
   if (2 * cuts.size() < upstrokes_s.size() - 1 || cuts.empty()) return {};

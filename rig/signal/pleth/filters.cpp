@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace oxirig {
 namespace {
@@ -40,7 +41,37 @@ void low_pass_in_place(Iterator first, Iterator last, double cutoff) {
   for (; first != last; ++first) *first = rest + filter(*first - rest);
 }
 
+/// The mean over the `period` samples around each, carried on in a straight line where those run out.
+std::vector<double> period_means(std::span<const double> values, size_t period) {
+  std::vector<double> means(values.size());
+  const size_t first = period / 2;
+  const size_t last = first + values.size() - period;
+  double sum = std::accumulate(values.begin(), values.begin() + static_cast<ptrdiff_t>(period), 0.0);
+  for (size_t i = first; i <= last; ++i) {
+    means[i] = sum / static_cast<double>(period);
+    if (i < last) sum += values[i - first + period] - values[i - first];
+  }
+  const size_t span = std::min(last - first, period / 2);
+  if (4 * span < period) {  // too short to show a slope
+    std::ranges::fill(means, means[(first + last) / 2]);
+    return means;
+  }
+  const double first_slope = (means[first + span] - means[first]) / static_cast<double>(span);
+  const double last_slope = (means[last] - means[last - span]) / static_cast<double>(span);
+  for (size_t i = first; i > 0; --i) means[i - 1] = means[i] - first_slope;
+  for (size_t i = last + 1; i < means.size(); ++i) means[i] = means[i - 1] + last_slope;
+  return means;
+}
+
 }  // namespace
+
+/// One mean misses a sixth of a breath that lasts three beats. Adding the mean of what it missed leaves 3 %.
+std::vector<double> baseline_under(std::span<const double> values, size_t period) {
+  std::vector<double> baseline = period_means(values, period);
+  const std::vector<double> again = period_means(baseline, period);
+  for (size_t i = 0; i < baseline.size(); ++i) baseline[i] += baseline[i] - again[i];
+  return baseline;
+}
 
 std::vector<double> smoothed(std::span<const double> values, double cutoff) {
   if (values.size() < 3 || cutoff >= 0.45) return {values.begin(), values.end()};

@@ -10,6 +10,9 @@ namespace oxirig {
 /// sample.
 std::vector<double> smoothed(std::span<const double> values, double cutoff);
 
+/// What is left of `values` without anything that repeats every `period` samples. There must be that many.
+std::vector<double> baseline_under(std::span<const double> values, size_t period);
+
 /// What a fourth-order Butterworth high-pass leaves, scaled so that white noise keeps its rms.
 /// The first `settling` values are not to be used.
 struct HighBand {

@@ -57,10 +57,23 @@ void feed(Pleth& pleth, const Stretch& log, const RowSpan& span) {
   pleth.interrupt();
 }
 
+/// One bad sample, as from a slipped digit, would otherwise count as a jump and cost a second around it.
+void bridge_spikes(std::vector<double>& light) {
+  for (size_t row = 1; row + 1 < light.size(); ++row) {
+    const double between = (light[row - 1] + light[row + 1]) / 2;
+    const double away = std::abs(light[row] - between);
+    if (away > kLeastJump * between && away > 4 * std::abs(light[row + 1] - light[row - 1]))
+      light[row] = between;
+  }
+}
+
 }  // namespace
 
-FingerLog read_finger_log(const Stretch& log, double rate_hz) {
-  if (log.time_s.empty()) return {};
+FingerLog read_finger_log(const Stretch& raw, double rate_hz) {
+  if (raw.time_s.empty()) return {};
+  Stretch log = raw;
+  bridge_spikes(log.red);
+  bridge_spikes(log.ir);
   struct Pulsing {
     RowSpan span;
     double level = 0;

@@ -16,7 +16,7 @@ struct FingerLog {
   std::vector<RowSpan> used;  ///< without transients, dropouts and stretches that have no pulse
 };
 
-/// `log` may have gaps in its times, and NaN among its values. `rate_hz` is its rate between the gaps.
-FingerLog read_finger_log(const Stretch& log, double rate_hz);
+/// `raw` may have gaps in its times, and NaN among its values. `rate_hz` is its rate between the gaps.
+FingerLog read_finger_log(const Stretch& raw, double rate_hz);
 
 }  // namespace oxirig

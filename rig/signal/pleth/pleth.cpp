@@ -14,6 +14,7 @@ constexpr double kStretchS = 20;
 constexpr double kCarriedS = 7.5;
 constexpr size_t kMaxStretchSamples = 200'000;
 constexpr size_t kMaxKeptBeats = 4096;
+constexpr double kSlowestBeatS = 60.0 / 25;
 constexpr double kLongestPauseS = 0.15;
 /// A pulse of 300 a minute has next to nothing above this, and mains hum is just beyond it.
 constexpr double kNoiseAboveHz = 40;
@@ -28,17 +29,47 @@ Estimate mean_over(const std::vector<Beat>& beats, Value value) {
   return {sum / count, count > 1 ? std::sqrt(squares / (count - 1) / count) : 0};
 }
 
-/// Movement spoils R in some beats and not in others, so beats far from the median R are left out.
+double ratio_of(const Beat& beat) { return beat.red_perfusion / beat.ir_perfusion; }
+
+std::vector<double> ratios_of(const std::vector<Beat>& beats) {
+  std::vector<double> ratios(beats.size());
+  std::ranges::transform(beats, ratios.begin(), ratio_of);
+  return ratios;
+}
+
+/// Movement spoils R in some beats and not in others, so beats far from the median R are left out. What
+/// moves every second or third beat is breathing, and that cancels only if all are kept.
 std::vector<Beat> with_usual_ratio(std::vector<Beat> beats) {
   if (beats.size() < 8) return beats;
-  const auto ratio = [](const Beat& beat) { return beat.red_perfusion / beat.ir_perfusion; };
-  std::vector<double> values(beats.size());
-  std::transform(beats.begin(), beats.end(), values.begin(), ratio);
+  std::vector<double> values = ratios_of(beats);
   const double median = quantile(values, 0.5);
   for (double& value : values) value = std::abs(value - median);
   const double reach = std::max(6 * quantile(values, 0.5), 0.05 * std::abs(median));
-  std::erase_if(beats, [&](const Beat& beat) { return std::abs(ratio(beat) - median) > reach; });
+  size_t bursts = 0;
+  for (size_t i = 0; i < values.size(); ++i)
+    bursts += values[i] > reach && (i == 0 || values[i - 1] <= reach) ? 1 : 0;
+  if (5 * bursts > beats.size()) return beats;
+  std::erase_if(beats, [&](const Beat& beat) { return std::abs(ratio_of(beat) - median) > reach; });
   return beats;
+}
+
+/// The median of a run ignores one spoilt beat, and neighbours' differences ignore a lasting change.
+Spread spread_of_runs(const std::vector<Beat>& beats) {
+  const std::vector<double> ratios = ratios_of(beats);
+  const auto run = std::min<ptrdiff_t>(std::ssize(ratios), ratios.size() < 10 ? 3 : 5);
+  std::vector<double> medians;
+  for (auto first = ratios.begin(); ratios.end() - first >= run; ++first)
+    medians.push_back(quantile({first, first + run}, 0.5));
+  std::vector<double> scatters;
+  for (size_t i = 0; i < beats.size(); ++i) {
+    const double by_noise =
+        std::hypot(beats[i].red_noise, ratios[i] * beats[i].ir_noise) / beats[i].ir_perfusion;
+    scatters.push_back(std::max(by_noise, std::abs(ratios[i] - ratios[i > 0 ? i - 1 : 0])));
+  }
+  const double doubt = 2 * quantile(scatters, 0.5);
+  const double middle = quantile(medians, 0.5);
+  const auto [least, greatest] = std::ranges::minmax(medians);
+  return {std::min(least + doubt, middle), std::max(greatest - doubt, middle)};
 }
 
 /// The uncertainty is the larger of what the beats' scatter shows and what their noise predicts.
@@ -74,6 +105,19 @@ double median_rate(const std::vector<Beat>& beats) {
     rates_bpm.push_back(60 * static_cast<double>(run) / seconds);
   }
   return quantile(rates_bpm, 0.5);
+}
+
+/// Of the infrared light within any `window_s`, against its brightest there.
+double least_swing(const Stretch& stretch, double window_s) {
+  const std::vector<double> light = smoothed(stretch.ir, 10 / stretch.rate_hz());
+  const auto window =
+      static_cast<size_t>(std::clamp(window_s * stretch.rate_hz(), 4.0, static_cast<double>(light.size())));
+  double least = 1;
+  for (size_t first = 0; first + window <= light.size(); first += window / 4) {
+    const auto [darkest, brightest] = std::ranges::minmax(std::span(light).subspan(first, window));
+    least = std::min(least, 1 - darkest / brightest);
+  }
+  return least;
 }
 
 double squares_of_noise(const HighBand& band, const std::vector<double>& light, size_t from) {
@@ -124,12 +168,17 @@ void Pleth::add_stretch_to(Totals& totals) const {
   }
 
   const Beats found = measure_beats(stretch_, red_lead_s_);
+  const double beat_s = found.beats.empty() ? kSlowestBeatS : 60 / median_rate(found.beats);
+  if (!found.beats.empty() || times.back() - times.front() > 1.5 * beat_s)
+    totals.least_swing = std::min(totals.least_swing, least_swing(stretch_, 1.5 * beat_s));
   if (found.beats.size() > totals.form_beats) {
     totals.form = found.form;
     totals.form_beats = found.beats.size();
   }
   for (const Beat& beat : found.beats) {
     if (beat.start_s + beat.period_s / 2 < totals.beats_until_s) continue;
+    if (totals.beat_count > 0 && beat.start_s > totals.beats_until_s + beat.period_s / 2)
+      totals.unbroken = false;
     totals.beats_until_s = beat.start_s + beat.period_s;
     totals.beat_seconds += beat.period_s;
     if (totals.beat_count++ % totals.stride == 0) totals.beats.push_back(beat);
@@ -155,6 +204,8 @@ PlethResult Pleth::result() const {
   }
   if (totals.beats.empty()) return result;
   const std::vector<Beat> usual = with_usual_ratio(totals.beats);
+  const auto [least_ratio, greatest_ratio] = std::ranges::minmax(ratios_of(totals.beats));
+  const auto [shortest, longest] = std::ranges::minmax(totals.beats, {}, &Beat::period_s);
   result.pulse = {
       .beats = totals.beat_count,
       .seconds = totals.beat_seconds,
@@ -163,7 +214,12 @@ PlethResult Pleth::result() const {
       .ratio = estimate_ratio(usual),
       .red_perfusion_pct = mean_over(usual, [](const Beat& beat) { return 100 * beat.red_perfusion; }),
       .ir_perfusion_pct = mean_over(usual, [](const Beat& beat) { return 100 * beat.ir_perfusion; }),
-      .form = totals.form};
+      .form = totals.form,
+      .ratio_runs = spread_of_runs(totals.beats),
+      .ratio_beats = {least_ratio, greatest_ratio},
+      .pulse_rate_beats = {60 / longest.period_s, 60 / shortest.period_s},
+      .weakest_pct = 100 * totals.least_swing,
+      .unbroken = totals.unbroken && totals.stride == 1};
   return result;
 }
 

@@ -14,6 +14,11 @@ struct Estimate {
   double uncertainty = 0;
 };
 
+struct Spread {
+  double least = 0;
+  double greatest = 0;
+};
+
 struct PulseResult {
   size_t beats = 0;
   double seconds = 0;  ///< that those beats cover
@@ -23,6 +28,12 @@ struct PulseResult {
   Estimate red_perfusion_pct;
   Estimate ir_perfusion_pct;
   PulseForm form;
+  /// How far R went in runs of a few beats, beyond what the beats' scatter explains.
+  Spread ratio_runs;
+  Spread ratio_beats;       ///< how far it went in single beats
+  Spread pulse_rate_beats;  ///< likewise
+  double weakest_pct = 0;   ///< the least that the infrared light swung in the time of a beat and a half
+  bool unbroken = false;    ///< no beat is missing or spoilt between the first and the last
 };
 
 struct PlethResult {
@@ -59,6 +70,8 @@ class Pleth {
     double ir_squares = 0;
     size_t noise_samples = 0;
     double noise_until_s = -1e300;
+    bool unbroken = true;
+    double least_swing = 1;
   };
   void add_stretch_to(Totals& totals) const;
 

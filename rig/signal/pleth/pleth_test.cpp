@@ -19,6 +19,7 @@ struct Subject {
   double noise = 2.4e-4;
   double breathing = 0;    // baseline swing, against the pulse
   double alternation = 0;  // every other beat is this much smaller
+  double wander = 0;       // of both colours alike, against the light
   double hum = 0;
   double rate_hz = 763;
   double seconds = 10;
@@ -38,7 +39,7 @@ PlethResult watch(const Subject& s) {
                    s.dicrotic * std::exp(-0.5 * std::pow((phase - s.dicrotic_phase) / 0.08, 2));
     if (static_cast<int>(beats) % 2 == 1) blood *= 1 - s.alternation;
     blood += s.breathing / 2 * std::sin(kTurn * 0.27 * t);
-    const double hum = s.hum * std::sin(kTurn * 100 * t);
+    const double hum = s.hum * std::sin(kTurn * 100 * t) + s.wander * std::sin(kTurn * 0.27 * t);
     pleth.add(t, 4 * (1 - s.ratio * s.perfusion * blood + hum + random.normal(0, s.noise)),
               7 * (1 - s.perfusion * blood + hum + random.normal(0, s.noise)));
   }
@@ -149,6 +150,29 @@ TEST(Pleth, CountsEachBeatOnceAcrossStretches) {
   const auto pulse = watch({.bpm = 300, .rate_hz = 100, .seconds = 900}).pulse;
   EXPECT_NEAR(static_cast<double>(pulse.value().beats), 4500, 3);
   EXPECT_NEAR(pulse->pulse_rate_bpm.value, 300, 0.2);
+}
+
+TEST(Pleth, BreathingAsLargeAsThePulseLeavesRAlone) {
+  for (uint64_t seed = 1; seed <= 20; ++seed) {
+    // 48.6 bpm is exactly three beats to a breath, so the errors repeat and do not average out.
+    for (const double bpm : {48.6, 72.0}) {
+      const Estimate ratio =
+          watch({.bpm = bpm, .ratio = 0.5, .wander = 0.01, .rate_hz = 100, .seconds = 15, .seed = seed})
+              .pulse.value()
+              .ratio;
+      EXPECT_NEAR(ratio.value, 0.5, 0.01) << bpm << " bpm, seed " << seed;
+      EXPECT_LT(ratio.uncertainty, 0.01);
+    }
+  }
+}
+
+TEST(Pleth, ANoisyPulseThatIsSteadyShowsNoSwingOfRAndNoPause) {
+  for (uint64_t seed = 1; seed <= 20; ++seed) {
+    const PulseResult pulse =
+        watch({.bpm = 120, .perfusion = 0.003, .noise = 6e-4, .seed = seed}).pulse.value();
+    EXPECT_LT(pulse.ratio_runs.greatest - pulse.ratio_runs.least, 0.04);
+    EXPECT_GT(pulse.weakest_pct, 0.2);
+  }
 }
 
 }  // namespace
