@@ -16,6 +16,7 @@ inline constexpr size_t kMaxAnalogChannels = 32;
 inline constexpr size_t kMaxCaptureLineBytes = 1 << 20;
 inline constexpr size_t kMaxWideTextBytes = 64 << 20;
 inline constexpr size_t kMaxSignalBits = 65536;
+inline constexpr size_t kMaxBitsPerDigit = 256;
 inline constexpr size_t kMaxScopeDepth = 256;
 inline constexpr size_t kMaxDeclarationBytes = 16 << 20;
 

@@ -57,7 +57,8 @@ $comment 0! is no change $end
   }
   for (const char* name : {"count[1]", "count[0]", "tb.a.en"})
     EXPECT_THAT(whole.trace(name).edges, ElementsAre()) << name;
-  EXPECT_THAT(whole.notes, ElementsAre(HasSubstr("1 real"), HasSubstr("1 x or z values were read as low")));
+  EXPECT_THAT(whole.notes, ElementsAre(HasSubstr("1 real"), HasSubstr("all along: tx, count[2]"),
+                                       HasSubstr("1 x or z values were read as low")));
 }
 
 TEST(Vcd, KeepsEveryEdgeAcrossBlocks) {
@@ -177,6 +178,59 @@ TEST(TextCaptures, EveryExportOfSigrokGivesTheSameEdges) {
     EXPECT_EQ(whole.trace("O_R").edges, block.traces[0].edges) << format;
     EXPECT_EQ(whole.trace("my TX").edges, block.traces[1].edges) << format;
   }
+}
+
+TEST(TextCaptures, ACutIsNoticedWhereverTheFormatShowsIt) {
+  std::string vcd;
+  std::string csv = "Time [s],a\n";
+  for (int i = 0; i < 300; ++i) {
+    vcd += fmt::format("#{} {}!\n", 1000 + i, i % 2);
+    csv += fmt::format("0.{:03},{}\n", i, i % 2);
+  }
+  EXPECT_THAT(text_refusal(kOneWire + vcd + "#1300 0!"), HasSubstr(":304: the file stops within this line"));
+  EXPECT_THAT(text_refusal(csv + "0.300,0"), HasSubstr(":302: the file stops within this line"));
+  const std::string sigrok = "$comment Acquisition with 1/8 channels at 1 GHz $end\n" + kOneWire;
+  EXPECT_THAT(text_refusal(sigrok + vcd), HasSubstr("cut off"));
+  for (const std::string& whole :
+       {sigrok + vcd + "#1300", kOneWire + vcd, csv, csv + "0.300,1", csv + "\nExported by Logic\n"})
+    EXPECT_EQ(from_text(whole).traces[0].edges.size(), 299U);
+  EXPECT_THAT(text_refusal(csv + "A second export\n0.400,0\n"), HasSubstr("joined"));
+}
+
+TEST(LogicCsv, SaysWhatToExportInstead) {
+  EXPECT_THAT(text_refusal("Time[s], Data[Hex]\n0.0, C\n0.1, D\n"), HasSubstr("a column for each bit"));
+  EXPECT_THAT(text_refusal("Time [s],a\n0.0,1\n0.1,X\n"), HasSubstr(":3: X marks a gap"));
+  EXPECT_THAT(text_refusal("Time [s],a\n0,000,1\n0,100,0\n"), HasSubstr("decimal commas"));
+  for (const std::string header : {"Zeit [s],a\n", ""})
+    EXPECT_THAT(from_text(header + "0.000,0\n0.001,1\n", {.sample_rate_hz = 1e3}).traces[0].edges,
+                ElementsAre(1));
+}
+
+TEST(LogicCsv, FindsTheRateDespiteCrosstalkOnASpareChannelOrASpreadsheetsRounding) {
+  for (const double rate_hz : {2e6, 12e6, 24e6}) {
+    std::string text = "Time [s],led,spare\n0,0,0\n";
+    for (int i = 0; i < 400; ++i) {
+      const double at = std::floor((i + 1) * 0.00655357 * rate_hz);
+      text +=
+          fmt::format("{:.9g},{},1\n{:.9g},{},0\n", at / rate_hz, 1 - i % 2, (at + 1) / rate_hz, 1 - i % 2);
+    }
+    EXPECT_EQ(from_text(text).info.sample_rate_hz, rate_hz);
+    EXPECT_THAT(from_text(text, {.sample_rate_hz = 1e8}).notes,
+                ElementsAre(HasSubstr("coarser than --rate")));
+  }
+}
+
+TEST(Vcd, AWideVectorCostsOnlyTheBitsThatChange) {
+  const std::string header =
+      "$timescale 1 ns $end $var wire 60000 ! v $end $enddefinitions $end\n#0 b110 !\n";
+  std::string counting = header;
+  for (int i = 1; i <= 2000; ++i) counting += fmt::format("#{} b{} !\n", i, i % 2);
+  const auto whole = from_text(counting);
+  EXPECT_EQ(whole.trace("v[0]").edges.size(), 2000U);
+  EXPECT_THAT(whole.trace("v[2]").edges, ElementsAre(1));
+  EXPECT_THAT(text_refusal(header + repeated("bx !\nb0 !\n", 2000)),
+              HasSubstr("limit of 256 bits for each digit"));
+  EXPECT_THAT(from_text(kOneWire + "#0 z! #9").notes, ElementsAre(HasSubstr("Never 0 or 1")));
 }
 
 }  // namespace

@@ -15,6 +15,7 @@ namespace {
 
 /// The first levels and the sample rate are found from the first block.
 constexpr size_t kChangesPerBlock = 1 << 17;
+constexpr size_t kNamesInANote = 8;
 
 class SampledChanges : public CaptureFile {
  public:
@@ -25,6 +26,7 @@ class SampledChanges : public CaptureFile {
     if (waiting_.empty()) throw InputError({file_}, "it holds no values. Check that it was saved whole.");
     const std::vector<LevelChange> edges = take_first_levels();
     info_.sample_rate_hz = options.sample_rate_hz ? *options.sample_rate_hz : find_rate(edges);
+    if (options.sample_rate_hz) doubt_given_rate(edges);
     samples_per_tick_ = info_.sample_rate_hz / reader_->header().tick_hz;
     // The first row of an export need not fall on a sample, but an edge does.
     grid_tick_ = edges.empty() ? 0 : edges.front().tick;
@@ -37,6 +39,15 @@ class SampledChanges : public CaptureFile {
   std::vector<std::string> notes() const override {
     std::vector<std::string> notes = reader_->notes();
     if (!rate_note_.empty()) notes.push_back(rate_note_);
+    std::vector<std::string> never;
+    for (size_t i = 0; i < known_.size() && never.size() < kNamesInANote; ++i) {
+      if (!known_[i]) never.push_back(printable(info_.channels[i]));
+    }
+    if (!never.empty()) notes.push_back(fmt::format("Never 0 or 1, and so read as low: {}.", join(never)));
+    if (!late_.empty()) {
+      notes.push_back(fmt::format(
+          "These begin as x or z, and are taken to have had their first 0 or 1 all along: {}.", join(late_)));
+    }
     if (unknown_count_ > 0) {
       notes.push_back(fmt::format("{} x or z values were read as low; the first is on {}.", unknown_count_,
                                   printable(info_.channels[first_unknown_channel_])));
@@ -81,10 +92,13 @@ class SampledChanges : public CaptureFile {
   std::vector<LevelChange> take_first_levels() {
     std::vector<PinLevel> now(info_.channels.size(), PinLevel::unknown);
     levels_.resize(now.size());
+    known_.resize(now.size());
     std::vector<LevelChange> edges;
     std::erase_if(waiting_, [&](const LevelChange& change) {
       PinLevel& level = now[change.channel];
       if (level == PinLevel::unknown) {
+        if (change.level != PinLevel::unknown && change.tick > 0 && late_.size() < kNamesInANote)
+          late_.push_back(printable(info_.channels[change.channel]));
         level = change.level;
         levels_[change.channel] = level == PinLevel::high ? 1 : 0;
         return level == PinLevel::unknown;
@@ -114,6 +128,16 @@ class SampledChanges : public CaptureFile {
     return std::max(*header.usual_rate_hz, edges.size() < 2 ? 0 : finest_hz);
   }
 
+  void doubt_given_rate(const std::vector<LevelChange>& edges) {
+    const double own_hz = infer_sample_rate(edges, reader_->header().tick_hz).value_or(INFINITY);
+    if (own_hz > 0.99 * info_.sample_rate_hz) return;
+    rate_note_ = fmt::format(
+        "Its edges fall on a grid of {}, which is coarser than --rate. If the times were rounded, export "
+        "them "
+        "with all their digits.",
+        format_si(own_hz, "Hz"));
+  }
+
   int64_t whole_samples(int64_t ticks) const {
     const double samples = static_cast<double>(ticks) * samples_per_tick_;
     if (!(std::abs(samples) < 4e18)) {
@@ -128,6 +152,7 @@ class SampledChanges : public CaptureFile {
 
   void apply(const LevelChange& change, uint64_t sample, LogicBlock& block) {
     if (change.level == PinLevel::unknown && unknown_count_++ == 0) first_unknown_channel_ = change.channel;
+    if (change.level != PinLevel::unknown) known_[change.channel] = true;
     const uint8_t high = change.level == PinLevel::high ? 1 : 0;
     if (std::exchange(levels_[change.channel], high) == high) return;
     Trace& trace = block.traces[change.channel];
@@ -144,12 +169,14 @@ class SampledChanges : public CaptureFile {
   std::string file_;
   CaptureInfo info_;
   std::string rate_note_;
+  std::vector<std::string> late_;  ///< channels that had no level at the start
   double samples_per_tick_ = 1;
   int64_t grid_tick_ = 0;
   int64_t grid_sample_ = 0;
 
   std::vector<LevelChange> waiting_;
   std::vector<uint8_t> levels_;
+  std::vector<bool> known_;  ///< whether each channel has been 0 or 1
   bool more_ = true;
   bool finished_ = false;
   uint64_t position_ = 0;

@@ -78,10 +78,10 @@ std::optional<TimeHeading> parse_time_heading(std::string_view heading) {
   std::erase_if(name, [](char c) { return std::string_view(" _-/[]()").find(c) != std::string_view::npos; });
   if (name == "sample" || name == "samples" || name == "samplenumber")
     return TimeHeading{.counts_samples = true};
-  if (name == "time" || name == "timestamp") return TimeHeading{};
+  if (name == "time" || name == "timestamp" || name == "zeit") return TimeHeading{};
   for (const NamedUnit& unit : kUnits) {
     if (name == unit.word) return TimeHeading{.unit_s = unit.seconds};
-    for (const std::string prefix : {"time", "timestamp"}) {
+    for (const std::string prefix : {"time", "timestamp", "zeit", "temps", "tiempo"}) {
       if (name == prefix + std::string(unit.symbol) || name == prefix + std::string(unit.word)) {
         return TimeHeading{.unit_s = unit.seconds};
       }

@@ -82,7 +82,17 @@ std::optional<std::string_view> CaptureLines::next() {
   if (last.ends_with('\x1A')) last.remove_suffix(1);  // as DOS ends a file
   if (last.empty()) return std::nullopt;
   ++line_;
+  unended_ = true;
   return last;
+}
+
+void CaptureLines::require_line_end() const {
+  constexpr uint64_t kMostTypedLines = 200;  // a person's editor may leave the end off
+  if (unended_ && line_ > kMostTypedLines) {
+    refuse(
+        "the file stops within this line, so it was probably cut off. Copy or export it again; if it is "
+        "whole, end the line.");
+  }
 }
 
 std::string CaptureLines::name(std::string_view text) const {

@@ -18,6 +18,8 @@ class CaptureLines {
   std::optional<std::string_view> next();
   /// Part of a line as UTF-8.
   std::string name(std::string_view text) const;
+  /// For a last line that changes a level. Throws InputError if it has no end: every exporter gives it one.
+  void require_line_end() const;
   /// Throws InputError at the last line given.
   [[noreturn]] void refuse(const std::string& message) const;
 
@@ -29,6 +31,7 @@ class CaptureLines {
   std::string buffer_;
   size_t at_ = 0;
   uint64_t line_ = 0;
+  bool unended_ = false;
   size_t returns_ = 0;  ///< CRs that ended the last line, to which an LF may still belong
 };
 

@@ -79,27 +79,50 @@ class LogicCsvReader : public ChangeReader {
   int64_t end_tick() const override { return tick_ + (header_.usual_rate_hz ? 0 : 1); }
 
   bool read(std::vector<LevelChange>& changes) override {
-    if (rows_ > 0 && !next_row()) return false;
-    const size_t first = time_ ? 1 : 0;
-    if (cells_.size() != first + levels_.size()) {
-      lines_.refuse(fmt::format("this row has {} cells, not {}. Check that the file was saved whole.",
-                                cells_.size(), first + levels_.size()));
+    if (rows_ > 0 && !next_row()) {
+      if (last_row_changed_) lines_.require_line_end();
+      return false;
     }
+    const size_t first = time_ ? 1 : 0;
+    if (cells_.size() != first + levels_.size()) return pass_over_footer(first + levels_.size());
+    const size_t changes_before = changes.size();
     std::rotate(cells_.begin(), cells_.begin() + time_column_, cells_.begin() + time_column_ + 1);
     advance_time();
     for (uint32_t channel = 0; channel < levels_.size(); ++channel) {
       const auto level = csv_level(cells_[first + channel]);
+      if (!level && same_letters(cells_[first + channel], "x"))
+        lines_.refuse("X marks a gap in the capture, in which edges are missing. Export a part without one.");
       if (!level) {
         lines_.refuse(fmt::format("{} in the column {} is not 0 or 1. Export the digital channels only.",
                                   excerpt(cells_[first + channel]), excerpt(header_.channels[channel])));
       }
       if (levels_[channel] != *level) changes.push_back({tick_, channel, levels_[channel] = *level});
     }
+    last_row_changed_ = changes.size() > changes_before;
     ++rows_;
     return true;
   }
 
  private:
+  /// Words may follow the last row. Any other row of the wrong length is refused.
+  bool pass_over_footer(size_t wanted) {
+    const size_t found = cells_.size();
+    const auto is_words = [&] {
+      return !parse_csv_time(cells_[0]) && cells_.size() != wanted && !csv_level(cells_.back());
+    };
+    if (!is_words() || rows_ == 0) {
+      const bool split_time = separator_ == ',' && time_ && found == wanted + 1;
+      lines_.refuse(fmt::format(
+          "this row has {} cells, not {}. {}", found, wanted,
+          split_time ? "If its times have decimal commas, save it with semicolons between the cells."
+                     : "Check that the file was saved whole."));
+    }
+    while (next_row()) {
+      if (!is_words())
+        lines_.refuse("there are words between this row and the last. Check that two files were not joined.");
+    }
+    return false;
+  }
   /// The next line that is no comment.
   std::optional<std::string_view> next_line() {
     while (auto line = lines_.next()) {
@@ -182,6 +205,11 @@ class LogicCsvReader : public ChangeReader {
     if (time_column_ > 0)
       std::rotate(headings_.begin(), headings_.begin() + time_column_, headings_.begin() + time_column_ + 1);
     if (headings_.empty() && cells_.size() == listed_names_.size() + 1 && from_sigrok_) time_.emplace();
+    // A level is one digit, so a first cell with many is a time.
+    if (headings_.empty() && !time_ && cells_.size() > 1 && cells_[0].size() > 4) time_.emplace();
+    if (time_ && headings_.size() == 2 && lower(headings_[1]).starts_with("data["))
+      lines_.refuse(
+          "its channels are packed into one number. In Logic, export them with a column for each bit.");
     const size_t first = time_ ? 1 : 0;
     const size_t count = (headings_.empty() ? cells_.size() : headings_.size()) - first;
     if (count == 0 || count > kMaxSampleBits)
@@ -233,6 +261,7 @@ class LogicCsvReader : public ChangeReader {
   CaptureLines lines_;
   ChangeHeader header_;
   bool from_sigrok_ = false;
+  bool last_row_changed_ = false;
   char separator_ = ',';
   std::vector<std::string> listed_names_;
   std::vector<std::string> headings_;

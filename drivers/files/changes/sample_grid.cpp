@@ -37,6 +37,8 @@ bool on_grid(std::span<const LevelChange> edges, double period, double tolerance
 /// Sampling gives one width as n samples here and n + 1 there, and most widths span several samples. The grid
 /// of an exact simulation, such as its clock or bit time, fails one test or the other.
 bool looks_sampled(std::span<const LevelChange> edges, double period) {
+  // A long pulse that is n samples here and n + 1 there shows it too, whatever the other channels do.
+  constexpr int64_t kLongPulse = 100;
   std::map<uint32_t, int64_t> last_tick;
   std::set<int64_t> widths;
   size_t narrow = 0;
@@ -51,8 +53,10 @@ bool looks_sampled(std::span<const LevelChange> edges, double period) {
       widths.insert(width);
     }
   }
-  return narrow * 10 < edges.size() &&
-         std::any_of(widths.begin(), widths.end(), [&](int64_t width) { return widths.contains(width + 1); });
+  const bool mostly_wide = narrow * 10 < edges.size();
+  return std::any_of(widths.begin(), widths.end(), [&](int64_t width) {
+    return widths.contains(width + 1) && (mostly_wide || width >= kLongPulse);
+  });
 }
 
 }  // namespace
@@ -70,8 +74,10 @@ std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, doub
   for (const double rate_hz : rates_with_rounded_times()) {
     const double period = tick_hz / rate_hz;
     if (period < 4 * resolution || period <= step) break;
-    // Each of two rounded times is off by up to half the resolution.
-    if (on_grid(edges, period, 1.01 * resolution) && looks_sampled(edges, period)) return rate_hz;
+    // Each of two rounded times is off by up to half the resolution, and a spreadsheet rounds later ones
+    // more.
+    if (on_grid(edges, period, std::max(1.01 * resolution, period / 6)) && looks_sampled(edges, period))
+      return rate_hz;
   }
   return looks_sampled(edges, step) ? std::optional(tick_hz / step) : std::nullopt;
 }

@@ -3,7 +3,9 @@
 
 #include <array>
 #include <charconv>
+#include <utility>
 
+#include "drivers/files/capture_limits.h"
 #include "drivers/files/changes/vcd_header.h"
 #include "rig/base/text.h"
 
@@ -44,8 +46,15 @@ class VcdReader : public ChangeReader {
     if (word.empty()) {
       if (in_section_)
         refuse("the file ends before the $end of its last section. Check that it was saved whole.");
+      if (ends_in_value_) words_.lines().require_line_end();
+      if (ends_in_value_ && declared_.header.stated_rate_hz && now_ > origin_) {
+        refuse(
+            "sigrok ends a capture with its last time, and this one stops before that, so it was cut off. "
+            "Copy or export it again.");
+      }
       return false;
     }
+    ends_in_value_ = word[0] != '#' && word[0] != '$';
     switch (word[0]) {
       case '#':
         set_time(word);
@@ -71,6 +80,13 @@ class VcdReader : public ChangeReader {
   }
 
  private:
+  static constexpr size_t kNarrowBits = 8;
+
+  struct Fill {
+    size_t bits = 0;
+    bool unknown = false;
+  };
+
   [[noreturn]] void refuse(const std::string& message) const { words_.lines().refuse(message); }
 
   void set_time(std::string_view word) {
@@ -137,6 +153,21 @@ class VcdReader : public ChangeReader {
     set(find(word.size() > 1 ? word.substr(1) : words_.next()), {&value, 1}, changes);
   }
 
+  /// The fill of a wide vector need not be given again while it stays the same.
+  size_t first_bit_to_change(const VcdSignal& signal, std::string_view value) {
+    const Fill now{signal.width - value.size(), vcd_level(value[0]) == PinLevel::unknown};
+    const Fill last = std::exchange(fills_[&signal], now);
+    return last.unknown == now.unknown ? std::min(last.bits, now.bits) : 0;
+  }
+
+  void spend(size_t bits, size_t written) {
+    bits_left_ += static_cast<int64_t>(kMaxBitsPerDigit * written) - static_cast<int64_t>(bits);
+    if (bits_left_ >= 0) return;
+    refuse(
+        fmt::format("its values stand for more than the limit of {} bits for each digit. Dump only the pins.",
+                    kMaxBitsPerDigit));
+  }
+
   void set(const VcdSignal& signal, std::string_view value, std::vector<LevelChange>& changes) {
     if (signal.width == 0 || paused_at_) return;
     if (value.empty() || value.size() > signal.width) {
@@ -146,7 +177,9 @@ class VcdReader : public ChangeReader {
     if (!origin_) origin_ = now_;
     // A short value is filled from the left with 0, or with its own x or z.
     const size_t padding = signal.width - value.size();
-    for (size_t bit = 0; bit < signal.width; ++bit) {
+    const size_t first_bit = signal.width > kNarrowBits ? first_bit_to_change(signal, value) : 0;
+    spend((signal.width - first_bit) * signal.first_channels.size(), value.size());
+    for (size_t bit = first_bit; bit < signal.width; ++bit) {
       auto level = vcd_level(value[bit < padding ? 0 : bit - padding]);
       if (!level)
         refuse(fmt::format("{} is not a binary value. Check the file at this line.", excerpt(value)));
@@ -165,6 +198,9 @@ class VcdReader : public ChangeReader {
   int64_t now_ = 0;
   std::optional<int64_t> origin_;
   std::optional<int64_t> paused_at_;
+  std::unordered_map<const VcdSignal*, Fill> fills_;
+  int64_t bits_left_ = int64_t{1} << 24;  ///< a start, so that a few wide values never meet the limit
+  bool ends_in_value_ = false;
   bool in_section_ = false;
   size_t gaps_ = 0;
 };

@@ -28,6 +28,7 @@ std::vector<size_t> fitting_channels(const std::vector<std::string>& channels, s
       [&](const std::string& channel) { return channel == name; },
       [&](const std::string& channel) { return lower(channel) == wanted; },
       [&](const std::string& channel) { return lower(channel).ends_with("." + wanted); },
+      [&](const std::string& channel) { return name.ends_with("." + channel); },
       [&](const std::string& channel) { return wanted.ends_with("." + lower(channel)); },
       [&](const std::string& channel) {
         return !channel_number(wanted).empty() && channel_number(lower(channel)) == channel_number(wanted);

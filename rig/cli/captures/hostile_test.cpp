@@ -72,6 +72,9 @@ TEST(Hostile, EndlessAndCircularFilesAreRefused) {
         std::pair(run(sparse), "larger than the limit"),
         std::pair(run(scratch.write("deep.toml", "a = " + std::string(100'000, '['))), "nest"),
         std::pair(capped({"inspect", sparse}), "limit"),
+        std::pair(capped({"fit", sparse}), "larger than the limit"),
+        std::pair(capped({"ppg", "/dev/zero"}), "Check that it is the right file"),
+        std::pair(capped({"frames", "/dev/zero", "--protocol", "bci"}), "a device"),
         std::pair(capped({"inspect", "/dev/zero"}), "a device")}) {
     EXPECT_EQ(finished.exit_code, 2) << finished.err;
     EXPECT_THAT(finished.err, HasSubstr(cause));

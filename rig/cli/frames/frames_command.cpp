@@ -34,6 +34,8 @@ uint64_t decode_file(const std::string& path, FrameDecoder& decoder, FrameListin
                                                     std::fclose);
   FILE* file = piped ? stdin : owned.get();
   if (file == nullptr) refuse_unreadable(path);
+  if (std::error_code ignored; std::filesystem::is_character_file(path, ignored) && path != "/dev/stdin")
+    throw InputError({path}, "this is a device, which never ends. Log it to a file first.");
   std::array<uint8_t, 4096> buffer{};
   std::vector<UartByte> bytes;
   std::vector<Frame> frames;
@@ -41,7 +43,11 @@ uint64_t decode_file(const std::string& path, FrameDecoder& decoder, FrameListin
   for (size_t size = 1; size > 0; frames.clear(), bytes.clear()) {
     size = std::fread(buffer.data(), 1, buffer.size(), file);
     if (std::ferror(file) != 0) refuse_unreadable(path);
-    for (size_t i = 0; i < size; ++i) bytes.push_back({static_cast<double>(offset++), buffer[i]});
+    // A terminal that saves its log as text may put a byte-order mark first.
+    const size_t mark =
+        offset == 0 && size > 3 && buffer[0] == 0xEF && buffer[1] == 0xBB && buffer[2] == 0xBF ? 3 : 0;
+    offset += mark;
+    for (size_t i = mark; i < size; ++i) bytes.push_back({static_cast<double>(offset++), buffer[i]});
     decoder.feed(bytes, frames);
     if (size == 0) decoder.finish(frames);
     for (const Frame& frame : frames) listing.add(frame);
@@ -65,7 +71,7 @@ int run_frames(const Arguments& arguments) {
   if (decoder->counts().bad_bytes > size / 2) {
     fmt::print(stderr,
                "warning: most of the bytes fit no frame. Check the protocol, and that the file is a raw log, "
-               "not a hex dump or UTF-16 text, made at {:g} baud.\n",
+               "not a capture, a hex dump or UTF-16 text, made at {:g} baud.\n",
                protocol.line.baud);
   }
   return 0;
