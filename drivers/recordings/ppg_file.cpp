@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <map>
 
 #include "drivers/recordings/timeline.h"
+#include "rig/base/files.h"
 #include "rig/signal/pleth/filters.h"
 
 namespace oxirig {
@@ -14,6 +17,9 @@ namespace {
 /// By the usual curve this is 79 %, which few logs hold, and it is what a healthy finger gives with its
 /// colours swapped.
 constexpr double kSuspiciousRatio = 1.25;
+/// In R. By the usual curve these are 1 and 5 % of SpO2.
+constexpr double kDoubtfulUncertainty = 0.04;
+constexpr double kUselessUncertainty = 0.2;
 
 /// The median SpO2 that the logging device itself showed, if the file has it.
 std::optional<double> logged_spo2(const Table& table) {
@@ -52,10 +58,29 @@ void warn_of_skipped(const Table& table, PpgFile& file) {
       table.line(file.used.back().last - 1)));
 }
 
-}  // namespace
+/// A converter at the end of its range cuts the pulse of one colour short, which falsifies R.
+void warn_of_clipping(const std::vector<double>& light, const std::string& column, PpgFile& file) {
+  std::map<double, size_t> counts;
+  size_t used = 0;
+  for (const RowSpan& span : file.used) {
+    for (size_t row = span.first; row < span.last; ++row, ++used) {
+      ++counts[light[row]];
+      if (counts.size() > 4) counts.erase(counts.begin());
+    }
+  }
+  const auto [top, at_top] = *counts.rbegin();
+  counts.erase(std::prev(counts.end()));
+  // A clean pulse rests at its brightest too, but comes to it gradually, or in few steps.
+  const bool full_scale = std::has_single_bit(static_cast<uint64_t>(std::min(top, 1e18)) + 1);
+  const auto rare = [most = at_top](const auto& entry) { return 20 * entry.second < most; };
+  if (20 * at_top < used || !(full_scale || (5 * at_top > used && std::ranges::all_of(counts, rare)))) return;
+  file.warnings.push_back(fmt::format(
+      "{} stays at its highest value in {:.0f} % of the rows. If it clips there, R is wrong: log again "
+      "with less light or gain.",
+      column, 100.0 * static_cast<double>(at_top) / static_cast<double>(used)));
+}
 
-PpgFile read_ppg_file(const std::filesystem::path& path, const PpgOptions& options) {
-  const Table table = read_table(path);
+PpgFile measure_log(const Table& table, const PpgOptions& options) {
   const size_t red =
       table.require({"red", "red adc", "red raw", "red count", "rd", "rot", "660", "660nm", "led red", "r"},
                     options.red, options.option_prefix + "red");
@@ -72,7 +97,9 @@ PpgFile read_ppg_file(const std::filesystem::path& path, const PpgOptions& optio
   file.rate_hz = timeline.rate_hz;
   file.log = {std::move(timeline.time_s), table.numbers(red), table.numbers(ir)};
   FingerLog found = read_finger_log(file.log, file.rate_hz);
-  if (!found.result.pulse || found.result.pulse->ratio.value < 0.05) {
+  // Drift and noise can make a few likely beats, but not the same ones in both colours.
+  if (!found.result.pulse || found.result.pulse->ratio.value < 0.05 ||
+      found.result.pulse->ratio.uncertainty > kUselessUncertainty) {
     throw InputError(
         {table.file()},
         fmt::format("there is no pulse in both {} and {} at {:.4g} Hz. Check the columns and the rate; they "
@@ -84,7 +111,19 @@ PpgFile read_ppg_file(const std::filesystem::path& path, const PpgOptions& optio
   file.pulse = *found.result.pulse;
   warn_of_skipped(table, file);
   warn_of_swap(table, options, file);
+  warn_of_clipping(file.log.red, file.red_column, file);
+  warn_of_clipping(file.log.ir, file.ir_column, file);
+  if (file.pulse.ratio.uncertainty > kDoubtfulUncertainty) {
+    file.warnings.push_back(fmt::format("R is uncertain by {:.2f}. Log for longer, with the finger at rest.",
+                                        file.pulse.ratio.uncertainty));
+  }
   return file;
+}
+
+}  // namespace
+
+PpgFile read_ppg_file(const std::filesystem::path& path, const PpgOptions& options) {
+  return within_memory(path, [&] { return measure_log(read_table(path), options); });
 }
 
 }  // namespace oxirig

@@ -53,8 +53,12 @@ std::optional<size_t> time_column(const Table& table, const PpgOptions& options,
       std::string heading = lower(table.columns()[column].name);
       const bool named =
           heading == name || (std::string_view(name).size() > 3 && heading.find(name) != std::string::npos);
-      if (named && table.columns()[column].numeric && steps_of(table.numbers(column))) return column;
+      if (named && steps_of(table.numbers(column))) return column;
     }
+  }
+  for (size_t column = 0; column < table.columns().size(); ++column) {
+    const std::string& unit = table.columns()[column].unit;
+    if (!unit.empty() && convert({1, unit}, "s") && steps_of(table.numbers(column))) return column;
   }
   for (size_t column = 0; column < table.columns().size() && !table.has_header(); ++column) {
     if (std::find(signals.begin(), signals.end(), column) != signals.end() ||
@@ -84,17 +88,36 @@ std::optional<double> seconds_per_unit(const TableColumn& column, double usual_s
   return std::nullopt;
 }
 
+/// The first number from `from` on that is in hertz: "100 Hz", "62,5;Hz", "1 kHz", or one after "(Hz)".
+std::optional<double> hertz_in(std::string_view text, size_t from) {
+  for (size_t at = from; (at = text.find_first_of("0123456789", at)) != std::string_view::npos;) {
+    const size_t end = std::min(text.find_first_not_of("0123456789.,", at), text.size());
+    std::string number(text.substr(at, text.find_last_of("0123456789", end - 1) + 1 - at));
+    if (number.size() - std::min(number.find(','), number.size()) == 4) std::erase(number, ',');  // "1,000"
+    std::ranges::replace(number, ',', '.');
+    const std::string_view unit = text.substr(std::min(text.find_first_not_of(" ;", end), text.size()));
+    const auto value = parse_number(number);
+    if (value && unit.starts_with("khz")) return 1e3 * *value;
+    if (value && (unit.starts_with("hz") || unit.starts_with("sps"))) return value;
+    const std::string_view label = text.substr(from, at - from);
+    if (value && label.find("hz") != std::string_view::npos &&
+        label.find_first_of("0123456789") == std::string_view::npos)
+      return value;
+    at = end;
+  }
+  return std::nullopt;
+}
+
 /// From a line such as "# Sample rate: 100 Hz".
 std::optional<double> rate_in_preamble(const Table& table) {
   for (const SkippedLine& line : table.skipped()) {
-    const std::string text = lower(line.text);
-    for (const std::string_view word : {"sampl", "fs"}) {
-      const size_t digits = text.find_first_of("0123456789", text.find(word));
-      if (line.line > table.line(0) || digits == std::string::npos) continue;
-      const size_t end = std::min(text.find_first_not_of("0123456789.", digits), text.size());
-      const bool is_rate = trim(std::string_view(text).substr(end)).starts_with("hz") ||
-                           text.rfind("hz", digits) != std::string::npos;
-      if (is_rate) return parse_number(text.substr(digits, end - digits));
+    if (line.line > table.line(0)) break;
+    std::string text = lower(line.text);
+    for (size_t tab = 0; (tab = text.find("\\x09")) != std::string::npos;) text.replace(tab, 4, " ");
+    for (const std::string& word : heading_words(text)) {
+      if (!word.starts_with("sampl") && !word.starts_with("abtast") && word != "fs") continue;
+      const auto after_word = hertz_in(text, text.find(word));
+      if (const auto rate_hz = after_word ? after_word : hertz_in(text, text.find("rate"))) return rate_hz;
     }
   }
   return std::nullopt;

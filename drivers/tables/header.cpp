@@ -164,9 +164,12 @@ size_t TableLayout::find_start() {
   const size_t start = read_header_above(first);
   if (header_line_) return start;
   // A log can have stray numbers, or the tail of an earlier run, just before its header.
-  for (size_t i = first + 1; i + 1 < std::min(lines_.size() / 10, first + kHeaderReach); ++i) {
+  for (size_t i = first + 1; i + 1 < std::min(lines_.size(), first + kHeaderReach); ++i) {
     const auto cells = as_header(i);
-    if (cells && count_numbers(*cells) == 0 && is_whole_row(i + 1)) return read_header_above(i + 1);
+    if (!cells || count_numbers(*cells) > 0) continue;
+    const bool familiar =
+        std::ranges::count_if(*cells, is_familiar) >= 2 && i - first < lines_.size() - i - 1;
+    if ((familiar || i + 1 < lines_.size() / 10) && is_whole_row(i + 1)) return read_header_above(i + 1);
   }
   refuse_unquoted_decimal_commas(first);
   name_columns_by_words(first);

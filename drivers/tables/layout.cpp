@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <map>
+#include <utility>
 
 #include "rig/base/text.h"
 
@@ -16,18 +18,27 @@ constexpr size_t kMaxListedLines = 10000;
 
 bool holds_number(std::string_view cell) { return read_cell_number(cell).has_value(); }
 
-/// "Max" is a summary in a column of numbers, but in a column of names it is a person.
-bool is_summary_label(std::string_view cell, bool in_numeric_column) {
-  static constexpr auto kAlways =
-      std::to_array<std::string_view>({"total", "totals", "subtotal", "sum", "mean", "average", "avg",
-                                       "median", "stdev", "summe", "gesamt", "mittelwert", "moyenne"});
-  static constexpr auto kAmongNumbers = std::to_array<std::string_view>(
-      {"min", "max", "minimum", "maximum", "sd", "std", "count", "range", "rows", "grand", "page", "end"});
-  if (cell.empty() || (cell[0] >= '0' && cell[0] <= '9')) return false;
-  const auto words = heading_words(cell);
-  if (words.empty()) return false;
-  return std::count(kAlways.begin(), kAlways.end(), words[0]) > 0 ||
-         (in_numeric_column && std::count(kAmongNumbers.begin(), kAmongNumbers.end(), words[0]) > 0);
+constexpr size_t kMostFooterLines = 50;
+
+bool starts_with_letter(std::string_view cell) {
+  const int first = cell.empty() ? 0 : static_cast<uint8_t>(cell[0]);
+  // In UTF-8, 0xC2 and 0xE2 begin signs and punctuation, such as a minus.
+  return std::isalpha(first) != 0 || (first >= 0xC3 && first != 0xE2);
+}
+
+bool always_sums_up(std::string_view word) {
+  static constexpr auto kWords = std::to_array<std::string_view>(
+      {"total", "totals", "subtotal", "sum", "mean", "average", "avg", "median", "stdev", "stddev", "summe",
+       "gesamt", "mittelwert", "durchschnitt", "moyenne", "promedio"});
+  return std::ranges::count(kWords, word) > 0;
+}
+
+/// "Max" is a summary among numbers or under the last row, but elsewhere it is a person.
+bool may_sum_up(std::string_view word) {
+  static constexpr auto kWords = std::to_array<std::string_view>(
+      {"min", "max", "minimum", "maximum", "sd", "std", "standard", "variance", "count", "range", "rows",
+       "grand", "overall", "page", "end", "anzahl"});
+  return always_sums_up(word) || std::ranges::count(kWords, word) > 0;
 }
 
 }  // namespace
@@ -40,6 +51,11 @@ void TableLayout::fill(Table& table) {
   table.dialect_ = detect_dialect(sample);
   layout.measure_shape(sample);
   layout.read_rows(layout.find_start());
+  if (table.rows_.empty() && table.skipped_count(Kind::comment) > 1 &&
+      layout.lines_.back().in(table.text_).starts_with('#')) {
+    throw InputError({table.file_, layout.lines_.back().number},
+                     "it has no rows, as lines that start with # are comments. Remove the # from each row.");
+  }
   if (table.rows_.empty()) {
     throw InputError({table.file_},
                      "it has no rows of numbers. Save the table as text, a row on each line, "
@@ -63,6 +79,9 @@ void TableLayout::measure_shape(const Cells& sample) {
     const size_t width = filled_width(cells_of(text));
     const auto numbers = std::count_if(cells_.begin(), cells_.end(), holds_number);
     if (numbers == 0) continue;
+    for (const std::string_view cell : cells_) {
+      if (starts_with_letter(cell)) ++label_counts_[cell];
+    }
     Shape& shape = shapes[width];
     // Prose with a number in it counts for little, and so does a lone number.
     const double weight = static_cast<double>(numbers) / static_cast<double>(std::max<size_t>(width, 2));
@@ -99,6 +118,49 @@ bool TableLayout::is_whole_row(size_t index) {
          count_numbers(cells_of(line(index))) == numeric_count_ && filled_width(cells_) <= width_;
 }
 
+bool TableLayout::is_common(std::string_view cell) const {
+  const auto found = label_counts_.find(cell);
+  return found != label_counts_.end() && found->second > 3;
+}
+
+bool TableLayout::is_summary_label(std::string_view cell, size_t column) const {
+  if (!starts_with_letter(cell)) return false;
+  const auto words = heading_words(cell);
+  if (column < table_.columns_.size() && table_.columns_[column].numeric) return may_sum_up(words.at(0));
+  return always_sums_up(words.at(0)) && (words.size() == 1 || !is_common(cell));
+}
+
+/// For a line at the table's end. `set_apart` says that a blank line lies above it.
+bool TableLayout::looks_like_footer(size_t index, bool set_apart) {
+  if (is_comment(line(index))) return true;
+  const auto filled = std::ranges::count_if(cells_of(line(index)), [](auto cell) { return !cell.empty(); });
+  bool first = true;
+  for (size_t i = 0; i < cells_.size(); ++i) {
+    if (cells_[i].empty()) continue;
+    const bool leads = std::exchange(first, false);
+    if (!starts_with_letter(cells_[i]) || is_common(cells_[i])) continue;
+    const auto words = heading_words(cells_[i]);
+    const bool among_numbers = i < width_ && table_.columns_[i].numeric;
+    // "O.5" and "nan" are a row's damage, not a label.
+    const bool is_label =
+        cells_[i].size() > 3 || cells_[i].find_first_of("0123456789/") == std::string_view::npos;
+    if (leads && among_numbers && is_label && words.at(0) != "nan") return true;
+    if (leads && set_apart && static_cast<size_t>(filled) < width_) return true;
+    if ((leads || i >= width_) && may_sum_up(words.at(0))) return true;
+  }
+  return std::ranges::none_of(cells_, holds_number) && width_ > 1 && static_cast<size_t>(filled) != width_;
+}
+
+size_t TableLayout::find_footer(size_t start) {
+  const size_t least = std::max(start + 1, lines_.size() - std::min(lines_.size(), kMostFooterLines));
+  size_t blank_above = least;
+  while (blank_above < lines_.size() && lines_[blank_above].number == lines_[blank_above - 1].number + 1)
+    ++blank_above;
+  size_t footer = lines_.size();
+  while (footer > least && looks_like_footer(footer - 1, footer > blank_above)) --footer;
+  return footer;
+}
+
 std::optional<SkippedLine::Kind> TableLayout::classify(size_t index) {
   const auto same_as = [&](std::optional<size_t> other) { return other && line(*other) == line(index); };
   if (same_as(header_line_) || same_as(unit_line_)) return Kind::repeated_header;
@@ -108,7 +170,7 @@ std::optional<SkippedLine::Kind> TableLayout::classify(size_t index) {
   const auto first = std::find_if(cells_.begin(), cells_.end(), [](auto cell) { return !cell.empty(); });
   if (first == cells_.end()) return Kind::text;
   const auto place = static_cast<size_t>(first - cells_.begin());
-  if (is_summary_label(*first, place < columns.size() && columns[place].numeric)) return Kind::footer;
+  if (is_summary_label(*first, place)) return Kind::footer;
 
   const auto extra = cells_.begin() + static_cast<std::ptrdiff_t>(std::min(columns.size(), cells_.size()));
   const bool too_long = std::any_of(extra, cells_.end(), holds_number);
@@ -137,12 +199,14 @@ void TableLayout::read_rows(size_t start) {
   for (size_t i = 0; i < start; ++i) {
     if (i != header_line_ && i != unit_line_) skip(i, is_comment(line(i)) ? Kind::comment : Kind::title);
   }
-  size_t end = lines_.size();
+  const size_t footer = find_footer(start);
+  size_t end = footer;
   while (end > start && !is_whole_row(end - 1)) --end;
   table_.rows_.reserve(end - start);
   for (size_t i = start; i < lines_.size(); ++i) {
     auto kind = classify(i);
     if (kind == Kind::text && i >= end) kind = Kind::footer;
+    if (i >= footer && (!kind || kind == Kind::damaged)) kind = Kind::footer;
     const bool unended = lines_[i].offset + lines_[i].length == table_.text_.size();
     if (unended && (kind == Kind::damaged || (!kind && last_row_is_cut_off()))) kind = Kind::cut_off;
     if (kind) {
@@ -156,17 +220,26 @@ void TableLayout::read_rows(size_t start) {
 void TableLayout::learn_from_cells() {
   auto& columns = table_.columns_;
   NumberHabits& habits = table_.habits_;
+  // "1.029" under "944" has a thousands separator, if nothing in the column is plainly small.
+  std::vector<bool> hundreds(columns.size());
+  std::vector<bool> small(columns.size());
   for (const std::string_view text : sample_lines(table_.text_, table_.rows_)) {
     cells_of(text);
     for (size_t i = 0; i < std::min(columns.size(), cells_.size()); ++i) {
       if (const auto number = read_cell_number(cells_[i])) {
         if (columns[i].numeric) habits.learn(cells_[i]);
+        const bool marked = cells_[i].find_first_of(".,") != std::string_view::npos;
+        const bool like_thousands =
+            cells_[i].size() == 5 && cells_[i].find_first_of(".,") == 1 && cells_[i][0] != '0';
+        if (!marked && number->value >= 100) hundreds[i] = true;
+        if (marked ? !like_thousands : number->value < 100) small[i] = true;
         if (columns[i].unit.empty()) columns[i].unit = plain_unit(number->unit);
       } else if (!columns[i].numeric && read_time_of_day(cells_[i])) {
         columns[i].unit = "s";
       }
     }
   }
+  for (size_t i = 0; i < columns.size(); ++i) columns[i].may_group = hundreds[i] && !small[i];
   // Spreadsheets write semicolons where the comma is taken for decimals.
   const bool no_sign = !habits.decimal_point && !habits.grouping_comma;
   const auto has = [&](char mark) {

@@ -1,6 +1,8 @@
 // Finds a table among the lines of its file: the header, the rows, and what lies around and between them.
 #pragma once
 
+#include <map>
+
 #include "drivers/tables/table.h"
 
 namespace oxirig {
@@ -34,6 +36,12 @@ class TableLayout {
   void set_header(const Cells& cells, size_t index);
   void refuse_unquoted_decimal_commas(size_t first_row);
 
+  /// Whether so many rows hold this text that it is no summary's label.
+  bool is_common(std::string_view cell) const;
+  bool is_summary_label(std::string_view cell, size_t column) const;
+  bool looks_like_footer(size_t index, bool set_apart);
+  /// The index of the first of the summaries and words that end the file.
+  size_t find_footer(size_t start);
   /// Nothing for a row.
   std::optional<Kind> classify(size_t index);
   Kind classify_words(size_t index);
@@ -45,6 +53,7 @@ class TableLayout {
   Table& table_;
   std::vector<TextLine> lines_;
   Cells cells_;
+  std::map<std::string_view, size_t> label_counts_;
   size_t width_ = 0;          ///< the commonest count of cells, without empty ones at the end
   size_t numeric_count_ = 0;  ///< of columns
   std::optional<size_t> header_line_;

@@ -55,7 +55,7 @@ Table::Table(std::string_view bytes, std::string file) : file_(std::move(file)) 
 }
 
 Table read_table(const std::filesystem::path& path) {
-  return {read_file(path, kMaxTableBytes), path.string()};
+  return within_memory(path, [&] { return Table(read_file(path, kMaxTableBytes), path.string()); });
 }
 
 std::string_view Table::cell(size_t row, size_t column, std::vector<std::string_view>& scratch) const {
@@ -73,7 +73,9 @@ std::string Table::text(size_t row, size_t column) const {
 std::optional<double> Table::value(std::string_view cell, size_t row, size_t column) const {
   const auto number = read_cell_number(cell, habits_);
   if (!number) return columns_[column].numeric ? std::nullopt : read_time_of_day(cell);
-  if (number->ambiguous) {
+  const bool too_small =
+      columns_[column].may_group && std::abs(number->value) < 10 && cell.find_first_of(".,") == 1;
+  if (number->ambiguous || too_small) {
     throw InputError(place(row),
                      fmt::format("the mark in '{}' could be for thousands or for decimals. Write "
                                  "numbers without thousands separators, and with a decimal point.",

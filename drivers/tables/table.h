@@ -20,10 +20,11 @@ constexpr size_t kMaxTableLines = 10'000'000;
 constexpr size_t kMaxTableColumns = 1024;
 
 struct TableColumn {
-  std::string heading;   ///< as written; empty in a table with no header
-  std::string name;      ///< the heading without its unit
-  std::string unit;      ///< from the heading, the row under it or the cells; "s" for times of day
-  bool numeric = false;  ///< most of its cells are numbers
+  std::string heading;     ///< as written; empty in a table with no header
+  std::string name;        ///< the heading without its unit
+  std::string unit;        ///< from the heading, the row under it or the cells; "s" for times of day
+  bool numeric = false;    ///< most of its cells are numbers
+  bool may_group = false;  ///< its whole numbers are so large that the mark in "1.029" may be for thousands
 };
 
 /// A line that is neither a row, the header nor blank.

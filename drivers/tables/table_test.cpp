@@ -48,6 +48,11 @@ TEST(Table, EveryUsualFormGivesTheSameNumbers) {
            "R 0.5 SpO2 97.5\nR 0.9 SpO2 90\nR 1.125 SpO2 80\n",
            "% from MATLAB\n% R SpO2\n  5.0e-01  9.75e+01\n  9.0e-01  9.0e+01\n  1.125e+00  8.0e+01\n",
            "R,SpO2,note\n0.5,97.5\n0.9,90,again\n1.125,80\n",
+           "Point,R,SpO2\nP0,0.5,97.5\nP1,0.9,90\nP2,1.125,80\nMin,0.5,80\nMax,1.125,97.5\nStd dev,0.3,8.8\n",
+           "Point,R,SpO2\n0,0.5,97.5\n1,0.9,90\n2,1.125,80\nGemiddelde,0.84,89.2\n",
+           "R,SpO2\n0.5,97.5\n0.9,90\n1.125,80\n\n0.84,89.2,mean\nn,3\nNumber of points,3\nChecked by,AB\n",
+           "Point,R,SpO2\nP0,0.5,97.5\nP1,0.9,90\nP2,1.125,80\n\nTolerance,,2\n",
+           "Bench calibration\n2026,3\nR,SpO2\n0.5,97.5\n0.9,90\n1.125,80\n",
        }) {
     SCOPED_TRACE(text);
     const Table table(text, "t.csv");
@@ -69,6 +74,9 @@ TEST(Table, AmbiguousAndDamagedFormsNameTheirCause) {
   EXPECT_THAT(refusal("R,SpO2 set,SpO2 read\n0.5,97,96\n"), HasSubstr("could both be 'spo2'"));
   EXPECT_THAT(refusal("R,SpO2\n0.5,97 %\n0.9,90 ms\n"), HasSubstr("t.csv:3: '90 ms' is not in %"));
   EXPECT_THAT(refusal("0.5,97\n0.9,90\n"), HasSubstr("no header, so give a number from 1 to 2"));
+  EXPECT_THAT(refusal("R;SpO2\n944;1\n1.029;2\n"), HasSubstr("t.csv:3: the mark in '1.029'"));
+  EXPECT_THAT(refusal("R,SpO2\n0.5,97\n0.9,90\nO.9,80\n"), HasSubstr("t.csv:4: 'R' needs a number"));
+  EXPECT_THAT(refusal("No,R,SpO2\n#1,0.5,97\n#2,0.9,90\n"), HasSubstr("Remove the # from each row"));
   EXPECT_THAT(refusal("R,SpO2\n"), HasSubstr("no rows"));
   EXPECT_THAT(refusal(""), HasSubstr("no rows"));
   EXPECT_THAT(refusal("PK\x03\x04 sheet"), HasSubstr("workbook"));
@@ -153,6 +161,14 @@ TEST(Table, ReadsTheOutsideData) {
   EXPECT_EQ(smartcare.columns()[*smartcare.find({"timestamp"})].unit, "ms");
   const Table grr = read_table(test::shared_data("statistics/aiag_grr.csv"));
   EXPECT_EQ(grr.text(89, grr.chosen("operator")), "C");
+}
+
+TEST(Table, APersonIsNoSummary) {
+  std::string text = "operator,value\n";
+  for (const std::string name : {"Sum Li", "Max"}) {
+    for (int trial = 0; trial < 5; ++trial) text += name + ",0.5\n";
+  }
+  EXPECT_EQ(Table(text, "t").rows(), 10);
 }
 
 }  // namespace

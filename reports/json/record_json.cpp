@@ -210,7 +210,9 @@ Record load_record(const std::filesystem::path& path) {
   std::error_code ignored;
   const std::filesystem::path file =
       std::filesystem::is_directory(path, ignored) ? path / "record.json" : path;
-  return record_from_json(decode_text(read_file(file, kMaxRecordBytes), file.string()), file.string());
+  return within_memory(file, [&] {
+    return record_from_json(decode_text(read_file(file, kMaxRecordBytes), file.string()), file.string());
+  });
 }
 
 }  // namespace oxirig

@@ -113,11 +113,14 @@ GaugeData gauge_data(const Table& table, const GaugeColumns& columns) {
 
   GaugeData data{
       .source = table.file(), .unit = table.columns()[values[0]].unit, .warnings = table.warnings()};
+  std::map<std::string, std::string> spellings;  // "a" is the appraiser "A" again
+  const auto appraiser_in = [&](size_t row) {
+    const std::string label = appraiser ? label_in(table, row, *appraiser) : "the gauge";
+    return spellings.emplace(lower(label), label).first->second;
+  };
   for (size_t row = 0; row < table.rows(); ++row) {
     for (const size_t column : values) {
-      data.readings.push_back({label_in(table, row, part),
-                               appraiser ? label_in(table, row, *appraiser) : "the gauge",
-                               table.number(row, column)});
+      data.readings.push_back({label_in(table, row, part), appraiser_in(row), table.number(row, column)});
     }
   }
   return data;

@@ -112,11 +112,16 @@ std::vector<MeasurementStatistics> describe_measurements(Sql& database, const Ru
                                                          const std::vector<std::string>& wanted) {
   InOrder<Gathered> all;
   std::set<std::string> names;
+  std::map<std::string, std::set<std::string>> boards;
+  for (const RunSummary* run : runs) boards[run->plan].insert(run->board);
   each_measurement(database, runs, [&](const RunSummary& run, const StoredMeasurement& m) {
     names.insert(m.name);
     if (!m.value || (wanted.empty() ? !m.low && !m.high : std::ranges::count(wanted, m.name) == 0)) return;
-    Gathered& gathered = all[run.plan + '\n' + m.step + '\n' + m.name];
-    gathered.plan = run.plan;
+    // Variants of a board have limits of their own under one plan.
+    const std::string plan =
+        boards[run.plan].size() > 1 ? fmt::format("{} on {}", run.plan, run.board) : run.plan;
+    Gathered& gathered = all[plan + '\n' + m.step + '\n' + m.name];
+    gathered.plan = plan;
     gathered.latest = m;
     gathered.readings.emplace_back(&run, *m.value);
   });

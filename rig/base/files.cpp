@@ -48,24 +48,51 @@ std::vector<std::string> shipped_names(const fs::path& folder) {
   return names;
 }
 
+/// Without their extension, which a user may leave off.
+std::vector<std::string> toml_files_in(const fs::path& folder) {
+  std::vector<std::string> names;
+  std::error_code missing;
+  for (const auto& entry : fs::directory_iterator(folder, missing)) {
+    if (entry.path().extension() == ".toml") names.push_back(entry.path().stem().string());
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
 }  // namespace
 
+void refuse_as_too_large(const fs::path& path) {
+  throw InputError(
+      {path.string()},
+      "it needs more memory than this process may have. Check that it is the right file, or split it.");
+}
+
 std::string read_file(const fs::path& path, size_t max_bytes) {
+  if (path.empty()) throw InputError("a file's name is empty. Name the file, or leave its option out.");
   const File file(std::fopen(path.c_str(), "rbe"), std::fclose);
   if (!file)
     throw InputError({path.string()},
                      fmt::format("cannot open it: {}. Check the path.", std::strerror(errno)));
+  const auto require_room = [&](uintmax_t bytes) {
+    if (bytes <= max_bytes) return;
+    throw InputError({path.string()},
+                     fmt::format("it is larger than the limit of {} KiB for a file of this kind. "
+                                 "Check that it is the right file, or split it.",
+                                 max_bytes / 1024));
+  };
   std::string content;
-  std::array<char, 65536> buffer{};
-  while (const size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
-    if (content.size() + count > max_bytes) {
-      throw InputError({path.string()},
-                       fmt::format("it is larger than the limit of {} KiB for a file of this kind. "
-                                   "Check that it is the right file, or split it.",
-                                   max_bytes / 1024));
+  within_memory(path, [&] {
+    std::error_code unknown;  // as of a pipe
+    if (const uintmax_t size = fs::file_size(path, unknown); !unknown) {
+      require_room(size);
+      content.reserve(size);
     }
-    content.append(buffer.data(), count);
-  }
+    std::array<char, 65536> buffer{};
+    while (const size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+      require_room(content.size() + count);
+      content.append(buffer.data(), count);
+    }
+  });
   if (std::ferror(file.get()) != 0) {
     throw InputError({path.string()}, fmt::format("cannot read it: {}. Name a file.", std::strerror(errno)));
   }
@@ -128,8 +155,22 @@ fs::path find_config_file(std::string_view kind, const std::string& name, const 
   for (const fs::path& path : {folder / (lower(name) + ".toml"), base / (name + ".toml")}) {
     if (is_file(path)) return path;
   }
-  throw InputError(fmt::format("there is no {0} file '{1}', and no shipped {0} of that name. {2}", kind,
-                               printable(name), suggest(name, shipped_names(folder))));
+  // A folder's name is half of a name. No one of its files is suggested, as a calibration writes to the
+  // board.
+  for (const auto& [within, prefix] :
+       {std::pair(base / name, name), std::pair(folder / lower(name), lower(name))}) {
+    std::vector<std::string> names = name.empty() ? std::vector<std::string>() : toml_files_in(within);
+    for (std::string& file : names) file = (fs::path(prefix) / file).string();
+    if (names.empty()) continue;
+    throw InputError(fmt::format("'{}' is a folder. Name the {} in it, of: {}.", printable(name), kind,
+                                 printable(join(names))));
+  }
+  const std::vector<std::string> shipped = shipped_names(folder);
+  std::vector<std::string> endings = shipped;
+  std::erase_if(endings, [&](const std::string& other) { return !other.ends_with("/" + lower(name)); });
+  throw InputError(
+      fmt::format("there is no {0} file '{1}', and no shipped {0} of that name. {2}", kind, printable(name),
+                  endings.empty() ? suggest(name, shipped) : "Choose from: " + join(endings) + "."));
 }
 
 }  // namespace oxirig

@@ -11,6 +11,18 @@ namespace oxirig {
 /// Throws InputError if the file is missing, unreadable, a folder, or longer than `max_bytes`.
 std::string read_file(const std::filesystem::path& path, size_t max_bytes);
 
+[[noreturn]] void refuse_as_too_large(const std::filesystem::path& path);
+
+/// Returns what `read` does. Running out of memory meanwhile is the file's doing, and so an InputError.
+template <class Read>
+auto within_memory(const std::filesystem::path& path, Read read) {
+  try {
+    return read();
+  } catch (const std::bad_alloc&) {
+    refuse_as_too_large(path);
+  }
+}
+
 enum class IfExists { refuse, replace };
 
 /// Lets `write` fill a temporary file beside `path`, flushes it to the disk, then gives it its name.

@@ -137,5 +137,11 @@ TEST_F(FitCommand, ItsHeaderAndIncludeCompileAndHoldTheCurve) {
   EXPECT_EQ(linted.exit_code, 0) << linted.err;
 }
 
+TEST_F(FitCommand, FitsTheReferenceAndNotWhatTheBoardRead) {
+  for (const std::string header : {"R,SpO2,Reference", "R,SpO2,Simulator SpO2", "R,Board SpO2,Phantom (%)"})
+    EXPECT_NEAR(fit_json(header + "\n0.4,101,100\n0.8,93,90\n1.2,85,80\n")["b"].get<double>(), 25, 1e-9)
+        << header;
+}
+
 }  // namespace
 }  // namespace oxirig

@@ -42,6 +42,22 @@ bool column_within(const Table& table, size_t column, double low, double high) {
                      [&](double value) { return value >= low && value <= high; });
 }
 
+/// Beside a reference, a column called just SpO2 is what the board read, and would give its old curve back.
+std::optional<size_t> reference_column(const Table& table) {
+  if (const auto named = table.find({"reference spo2", "ref spo2", "spo2 reference", "spo2 ref", "sao2"},
+                                    Table::Match::whole))
+    return named;
+  for (const char* word : {"reference", "ref", "phantom", "simulator", "stimulus", "set", "setpoint", "true",
+                           "nominal", "target"}) {
+    for (size_t column = 0; column < table.columns().size(); ++column) {
+      std::vector<std::string> words = heading_words(table.columns()[column].name);
+      std::erase(words, "spo2");
+      if (words == std::vector<std::string>{word} && column_within(table, column, 20, 110)) return column;
+    }
+  }
+  return std::nullopt;
+}
+
 class PointGatherer {
  public:
   explicit PointGatherer(const Arguments& arguments)
@@ -101,10 +117,11 @@ class PointGatherer {
     columns.ratio =
         table.require({"ratio", "r", "r value", "r ratio", "ratio of ratios", "ror", "modulation ratio", "x"},
                       arguments_.text("--ratio"), "--ratio");
-    // Beside a reference, a column called just SpO2 is what the board read.
-    columns.spo2 = table.require({"reference spo2", "ref spo2", "spo2 reference", "spo2 ref", "sao2", "spo2",
-                                  "sp02", "saturation", "sat", "so2", "reference", "y"},
-                                 arguments_.text("--spo2"), "--spo2");
+    const auto reference = arguments_.has("--spo2") ? std::nullopt : reference_column(table);
+    columns.spo2 = reference
+                       ? *reference
+                       : table.require({"spo2", "sao2", "sp02", "saturation", "sat", "so2", "reference", "y"},
+                                       arguments_.text("--spo2"), "--spo2");
     if (columns.ratio == columns.spo2) {
       throw InputError({table.file()},
                        fmt::format("{} cannot be both R and SpO2. Choose them with --ratio and --spo2.",
