@@ -43,6 +43,10 @@ struct Conditions {
   double settled_s() const;
   /// The stimulus once any ramp has ended.
   std::optional<Finger> settled_stimulus() const;
+  /// A person squeezes the finger, so its pulse has no steady rate.
+  bool pulse_is_by_hand() const {
+    return pulse_began_s && stimulus && !stimulus->pulse_rate_bpm && !stimulus->recording;
+  }
   /// The standard uncertainty of any time or frequency, as a share of it, that the analyzer's crystal causes.
   double timebase_uncertainty() const { return capture ? capture->timebase_ppm * 1e-6 / std::sqrt(3) : 0; }
   /// One analyzer sample; 0 without an analyzer.
@@ -91,11 +95,23 @@ struct Reading {
   static Reading unresolved(std::string why) { return {.state = State::unresolved, .note = std::move(why)}; }
 };
 
+/// How far the light ranged, where none of its beats was lost: what the board's readings can be held to
+/// without a stimulus.
+struct BeatRange {
+  double least_ratio = 0;
+  double greatest_ratio = 0;
+  double least_lasting_ratio = 0;  ///< that held for several beats
+  double greatest_lasting_ratio = 0;
+  double least_rate_bpm = 0;
+  double greatest_rate_bpm = 0;
+};
+
 struct Findings {
   std::vector<std::pair<std::string, Reading>> readings;  ///< in the order in which reports show them
   std::vector<Series> series;                             ///< with times on the capture's clock
   /// Signs that the witnesses contradict each other as only a loose probe or cable explains.
   std::vector<std::string> rig_doubts;
+  std::optional<BeatRange> beat_range;
 
   /// What an earlier check has measured, for comparing one witness with another.
   const Reading* measured(std::string_view name) const;

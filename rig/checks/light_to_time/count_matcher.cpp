@@ -159,7 +159,8 @@ void CountMatcher::compare_first() {
 std::optional<double> CountMatcher::typical_lag() const {
   const uint64_t total = std::accumulate(lags_.begin(), lags_.end(), uint64_t{0});
   uint64_t seen = 0;
-  for (size_t lag = 0; lag < lags_.size() && total > 0; ++lag) {
+  // A few frames can fit the wrong pulses by chance.
+  for (size_t lag = 0; lag < lags_.size() && total >= kLookAhead; ++lag) {
     seen += lags_[lag];
     if (2 * seen >= total) return static_cast<double>(lag);
   }

@@ -48,6 +48,12 @@ MaybeCause sequence_cause(const Symptoms& is, double nominal_slot_us) {
     return std::nullopt;
   const double error = 1e6 / (2 * nominal_slot_us) / is.value("sample_rate_hz") - 1;
   const double spread_us = is.value("slot_max_us") - is.value("slot_min_us");
+  if (is.failed("sample_rate_hz") && std::abs(error) < 1e-4 && is.passed("slot_min_us") &&
+      is.passed("slot_max_us")) {
+    return because(12, "figures",
+                   "The slots are as long as the board file says, yet its sample rate is another. Check its "
+                   "[figures], and the plan's limit on sample_rate_hz.");
+  }
   if (is.failed("sample_rate_hz") && spread_us < 0.004 * nominal_slot_us) {
     return because(
         12, "clock",
@@ -107,9 +113,11 @@ MaybeCause level_cause(const StepRecord& step) {
   if (red_excess * ir_excess > 0 && std::min(red_excess / ir_excess, ir_excess / red_excess) > 0.5) {
     return because(
         30, "front-end",
-        fmt::format("Both colours count {:.0f} % too {}. Check the capacitor, the input threshold, and {}.",
-                    50 * std::abs(red_excess + ir_excess), red_excess > 0 ? "high" : "low",
-                    red_excess > 0 ? "for dirt on the sensor" : "for leakage or stray light"));
+        fmt::format(
+            "Both colours count {:.0f} % too {}. Check the capacitor, the input threshold, and {}. If a "
+            "known good board does the same, level the stimulus again.",
+            50 * std::abs(red_excess + ir_excess), red_excess > 0 ? "high" : "low",
+            red_excess > 0 ? "for dirt on the sensor" : "for leakage or stray light"));
   }
   const bool blame_red = std::abs(red_excess) > std::abs(ir_excess);
   const double own = blame_red ? red_excess : ir_excess;

@@ -38,6 +38,10 @@ struct Drawing {
   double noise = 2.4e-4;
   bool through_port = false;
   std::function<void(Period&)> change = [](Period&) {};
+  bool stimulus_known = true;
+  double fault_from_s = INFINITY;  // from then on, the colours have these shares of their pulse
+  double red_share = 1;
+  double ir_share = 1;
 };
 
 class Sketch {
@@ -51,7 +55,9 @@ class Sketch {
       const auto count = [&](double base, double perfusion) {
         return std::lround(base / (1 - perfusion * blood) * random.normal(1, drawing.noise));
       };
-      Period period{n, t, count(41700, 0.024), count(33000, 0.03)};
+      const bool faulty = t > drawing.fault_from_s;
+      Period period{n, t, count(41700, 0.024 * (faulty ? drawing.red_share : 1)),
+                    count(33000, 0.03 * (faulty ? drawing.ir_share : 1))};
       period.lines = fmt::format("S,{},{},{}\r\n", (65000 + n) % 65536, period.red, period.ir);
       if (t * drawing.bpm / 60 > beats + 0.3)
         period.lines += fmt::format("V,90.{},{}\r\n", beats++ % 2, drawing.bpm);
@@ -117,7 +123,8 @@ StepRecord judge_drawing(const Drawing& drawing) {
   Conditions conditions = wiring_conditions(board, CaptureInfo{drawing.rate_hz, {"R", "IR", "TX"}}, channels,
                                             drawing.through_port ? std::optional(0.25) : std::nullopt);
   conditions.start_s = conditions.steady_s = static_cast<double>(drawing.first_index) / drawing.rate_hz;
-  conditions.stimulus = Finger{.spo2 = 90, .ratio = 0.8, .pulse_rate_bpm = drawing.bpm};
+  if (drawing.stimulus_known)
+    conditions.stimulus = Finger{.spo2 = 90, .ratio = 0.8, .pulse_rate_bpm = drawing.bpm};
   Analysis analysis(board, checks, conditions);
   Sketch(drawing).play(analysis);
   const Catalogue catalogue = catalogue_of(checks);
@@ -223,6 +230,36 @@ TEST(LightToTime, MissesNothingAtEitherEndOfTheCapture) {
     EXPECT_THAT(during(from_s, to_s, [](Period& period) { period.red = period.ir = 0; }),
                 Contains("missing_pulses"));
   }
+}
+
+TEST(LightToTime, CatchesAFaultOfThePulseThatLastsForOnlyPartOfTheCapture) {
+  using testing::ElementsAre;
+  EXPECT_THAT(failures({.seconds = 8}), IsEmpty());
+  EXPECT_THAT(failures({.seconds = 8, .fault_from_s = 5.5, .red_share = 0.8}), ElementsAre("ratio_swing"));
+  EXPECT_THAT(failures({.seconds = 8, .fault_from_s = 5.5, .red_share = 0, .ir_share = 0}),
+              Contains("weakest_pulse_pct"));
+}
+
+TEST(LightToTime, WithoutAStimulusHoldsEachReadingToTheLight) {
+  using testing::ElementsAre;
+  const auto with_line = [](const std::string& line) {
+    return failures({.seconds = 8,
+                     .change = [&](Period& period) { period.lines += period.number == 3000 ? line : ""; },
+                     .stimulus_known = false});
+  };
+  EXPECT_THAT(with_line(""), IsEmpty());
+  EXPECT_THAT(with_line("V,93,120\n"), ElementsAre("spo2_worst_error"));
+  EXPECT_THAT(with_line("V,90,124\n"), ElementsAre("pulse_rate_worst_error_bpm"));
+  // The light goes to 94 %, and the reading stays at 90.
+  EXPECT_THAT(failures({.seconds = 8, .stimulus_known = false, .fault_from_s = 5.5, .red_share = 0.8}),
+              ElementsAre("spo2_worst_error"));
+}
+
+TEST(LightToTime, ASequenceNumberMustWrap) {
+  const auto unwrapped = [](Period& period) {
+    period.lines.replace(2, period.lines.find(',', 2) - 2, std::to_string(65000 + period.number));
+  };
+  EXPECT_THAT(failures({.change = unwrapped}), Contains("frames_repeated"));
 }
 
 }  // namespace

@@ -68,7 +68,7 @@ class LinkCheck : public Check {
     if (!last) return 0;
     double step = number - *last;
     if (settings_.modulus > 0) step -= settings_.modulus * std::floor(step / settings_.modulus + 0.25);
-    if (step <= 0) repeated_.add(time_s);
+    if (step <= 0 || (settings_.modulus > 0 && number > settings_.modulus)) repeated_.add(time_s);
     if (step > 0 && number < *last) ++wraps_;
     return std::max(0.0, step - 1);
   }

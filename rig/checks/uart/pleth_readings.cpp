@@ -73,6 +73,29 @@ void report_form(const PlethResult& result, const Conditions& conditions, Findin
   findings.add("diastolic_height_pct", height(pulse.form.diastolic_height));
 }
 
+/// A mean over the beats hides a fault that lasts for only some of them.
+void report_steadiness(const PlethResult& result, const Conditions& conditions, Findings& findings) {
+  const std::optional<Finger>& finger = conditions.stimulus;
+  std::optional<Reading> absent;
+  if (!finger) {
+    absent = Reading::not_applicable("no stimulus was given");
+  } else if (finger->recording || finger->motion_pct > 0 || conditions.pulse_is_by_hand()) {
+    absent = Reading::not_applicable("this pulse varies from beat to beat");
+  } else if (without_pulse(result, conditions)) {
+    absent = Reading::not_applicable(finger->present ? "there is no pulse to follow" : "there is no finger");
+  }
+  const PulseResult pulse = result.pulse.value_or(PulseResult());
+  findings.add("ratio_swing",
+               absent.value_or(Reading::of(pulse.ratio_runs.greatest - pulse.ratio_runs.least)));
+  findings.add(
+      "weakest_pulse_pct",
+      absent.value_or(Reading::of(100 * pulse.weakest_pct / std::max(pulse.ir_perfusion_pct.value, 1e-9))));
+  if (!pulse.unbroken || without_pulse(result, conditions)) return;
+  findings.beat_range = {pulse.ratio_beats.least,      pulse.ratio_beats.greatest,
+                         pulse.ratio_runs.least,       pulse.ratio_runs.greatest,
+                         pulse.pulse_rate_beats.least, pulse.pulse_rate_beats.greatest};
+}
+
 }  // namespace
 
 Catalogue pleth_measurements() {
@@ -84,6 +107,8 @@ Catalogue pleth_measurements() {
           {"ir_noise_pct", {"%"}},
           {"red_snr_db", {"dB"}},
           {"ir_snr_db", {"dB"}},
+          {"ratio_swing", {}},
+          {"weakest_pulse_pct", {"%"}},
           {"crest_time_ms", {"ms"}},
           {"notch_height_pct", {"%"}},
           {"diastolic_height_pct", {"%"}}};
@@ -91,11 +116,14 @@ Catalogue pleth_measurements() {
 
 std::optional<Reading> without_pulse(const PlethResult& result, const Conditions& conditions) {
   if (finger_is_out(conditions)) return Reading::not_applicable("there is no finger");
-  if (result.pulse) return std::nullopt;
-  if (result.seconds == 0 ||
-      result.seconds > 3.5 * beat_s(conditions.settled_stimulus().value_or(Finger()))) {
+  const Finger finger = conditions.settled_stimulus().value_or(Finger());
+  // Within two beats, a dicrotic wave cannot be told from the beat of a faster pulse.
+  const bool could_be_dicrotic = result.pulse && finger.pulse_rate_bpm && !finger.recording &&
+                                 result.seconds < 2.5 * beat_s(finger) &&
+                                 result.pulse->pulse_rate_bpm.value > 1.2 * *finger.pulse_rate_bpm;
+  if (result.pulse && !could_be_dicrotic) return std::nullopt;
+  if (result.seconds == 0 || result.seconds > 3.5 * beat_s(finger))
     return Reading::missing("the light shows no pulse");
-  }
   return Reading{.state = Reading::State::unresolved,
                  .note = "the light was not watched for enough beats",
                  .wants_more = true};
@@ -125,6 +153,7 @@ void report_pleth(const PlethResult& result, const Conditions& conditions, Findi
   findings.add("ir_noise_pct", ir_noise);
   findings.add("red_snr_db", snr_reading(red, red_noise));
   findings.add("ir_snr_db", snr_reading(ir, ir_noise));
+  report_steadiness(result, conditions, findings);
   report_form(result, conditions, findings);
 }
 
@@ -156,6 +185,20 @@ std::vector<RankedCause> diagnose_pleth(const StepRecord& step) {
           fmt::format("The light gives R = {:.3f} where the stimulus asks {:.3f}. Check the red LED's "
                       "wavelength, and for light that leaks round the finger.",
                       ratio, asked)}});
+  }
+  if (is.broken("weakest_pulse_pct")) {
+    causes.push_back(
+        {59,
+         {"no-pulse",
+          "The pulse vanishes from the light for a while. Check the stimulus, that the finger stays "
+          "seated, and the photodiode."}});
+  } else if (is.broken("ratio_swing")) {
+    causes.push_back(
+        {59,
+         {"unsteady-ratio",
+          fmt::format("R moves by {:.2f} while the stimulus is steady. Check for an LED or a contact "
+                      "that comes and goes.",
+                      is.value("ratio_swing"))}});
   }
   if (is.broken("pulse_rate_bpm")) {
     causes.push_back(

@@ -83,8 +83,17 @@ class ReadingsCheck : public Check {
     const Reading rate = mean(fields_.pulse_rate.has_value(), rate_, "pulse rate", finger.pulse_rate_bpm);
     add("reported_spo2", true, spo2);
     add("reported_pulse_rate_bpm", true, rate);
-    add("spo2_worst_error", true, worst_error(spo2, spo2_));
-    add("pulse_rate_worst_error_bpm", true, worst_error(rate, rate_));
+    // Where the stimulus does not know a value, the light's own beats stand in for it.
+    const auto by_light = [&](const Reading& reported) {
+      return findings.beat_range && !reported.expected && reported.state == Reading::State::measured &&
+             !finger.recording && !conditions_.pulse_is_by_hand();
+    };
+    add("spo2_worst_error", true,
+        by_light(spo2) ? spo2_beyond(*findings.beat_range, spo2) : worst_error(spo2, spo2_));
+    add("pulse_rate_worst_error_bpm", true,
+        by_light(rate)
+            ? rate_.worst_excess(findings.beat_range->least_rate_bpm, findings.beat_range->greatest_rate_bpm)
+            : worst_error(rate, rate_));
     add("readings_missing", true, readings_missing(findings, spo2, rate));
     add("spo2_against_counts", true, spo2_against_counts(findings, spo2));
     add("pulse_rate_against_counts_bpm", true, rate_against_counts(findings, rate));
@@ -148,6 +157,19 @@ class ReadingsCheck : public Check {
     return value.count() > 0 ? value.worst_error(*mean.expected) : unmeasured;
   }
 
+  /// A reading that no beat explains, or else a lasting change of the light that no reading follows. An error
+  /// that all readings share is spo2_against_counts's business.
+  Reading spo2_beyond(const BeatRange& range, const Reading& mean) const {
+    const auto implied = [&](double ratio) { return std::min(board_.curve.spo2(ratio), 100.0); };
+    const double low = implied(range.greatest_ratio);
+    const double high = implied(range.least_ratio);
+    Reading wild = spo2_.worst_excess(std::min({low, high, mean.value}), std::max({low, high, mean.value}));
+    const bool quick = board_.averaging.spo2_beats <= 2 && board_.averaging.delay_s == 0;
+    const double unfollowed =
+        implied(range.least_lasting_ratio) - implied(range.greatest_lasting_ratio) - spo2_.span();
+    return quick && unfollowed > std::abs(wild.value) ? Reading::of(unfollowed) : wild;
+  }
+
   Reading readings_missing(const Findings& findings, const Reading& spo2, const Reading& rate) const {
     const ReportedValue& leading = fields_.spo2 ? spo2_ : rate_;
     if (leading.count() == 0) return fields_.spo2 ? spo2 : rate;
@@ -190,9 +212,8 @@ class ReadingsCheck : public Check {
   }
 
   Reading rate_against_counts(const Findings& findings, const Reading& rate) const {
-    if (conditions_.pulse_began_s && finger_ && !finger_->pulse_rate_bpm && !finger_->recording) {
+    if (conditions_.pulse_is_by_hand())
       return Reading::not_applicable("a pulse made by hand has no steady rate");
-    }
     const Reading* own = findings.measured("pulse_rate_bpm");
     return against(rate, own, own != nullptr ? own->value : 0, own != nullptr ? own->uncertainty : 0);
   }

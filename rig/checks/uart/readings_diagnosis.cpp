@@ -28,12 +28,13 @@ std::optional<RankedCause> wrong_spo2(const Symptoms& is) {
                       is.value("reported_spo2"), is.expected("reported_spo2"))}}};
   }
   if (mean_wrong) {
-    return {{70,
-             {"coefficients",
-              fmt::format("The board's own signal gives R = {:.2f}{}, yet it reports {:.1f} %. Check its "
-                          "coefficients a and b, and its arithmetic.",
-                          ratio, is.passed("ratio") ? ", as the stimulus asks" : "",
-                          is.value("reported_spo2"))}}};
+    return {
+        {70,
+         {"coefficients",
+          fmt::format("The board's own signal gives R = {:.2f}{}, yet it reports {:.1f} %. Check its "
+                      "coefficients a and b, and its arithmetic.",
+                      ratio, std::abs(ratio - is.expected("ratio")) < 0.04 ? ", as the stimulus asks" : "",
+                      is.value("reported_spo2"))}}};
   }
   if (is.broken("spo2_worst_error") && light_is_right(is)) {
     return {

@@ -40,13 +40,17 @@ Reading ReportedValue::mean(const std::string& what) const {
   return Reading::of(first_ + sum_ / count, std::sqrt(variance / count));
 }
 
-Reading ReportedValue::worst_error(double expected) const {
+Reading ReportedValue::worst_error(double expected) const { return worst_excess(expected, expected); }
+
+Reading ReportedValue::worst_excess(double low, double high) const {
   Reading least = extremes_.least("");
   Reading greatest = extremes_.greatest("");
-  Reading& worse = expected - least.value > greatest.value - expected ? least : greatest;
-  worse.value -= expected;
-  for (Moment& moment : worse.history) moment.value -= expected;
+  Reading& worse = low - least.value > greatest.value - high ? least : greatest;
+  worse.value -= std::clamp(worse.value, low, high);
+  for (Moment& moment : worse.history) moment.value -= std::clamp(moment.value, low, high);
   return std::move(worse);
 }
+
+double ReportedValue::span() const { return extremes_.greatest("").value - extremes_.least("").value; }
 
 }  // namespace oxirig

@@ -20,6 +20,11 @@ class ReportedValue {
   Reading mean(const std::string& what) const;
   /// The judged value that is furthest from `expected`, as a difference. There must be one.
   Reading worst_error(double expected) const;
+  /// How far the judged values go beyond `low` or `high`, as a difference; 0 if they do not. There must be
+  /// one.
+  Reading worst_excess(double low, double high) const;
+  /// From the least judged value to the greatest.
+  double span() const;
   /// Invalid markers where a value was due.
   const Tally& invalid() const { return invalid_; }
   /// The longest time without a report, valid or not, while reports were due, and when that time began.
