@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "drivers/files/capture_limits.h"
 #include "reports/database/open_run.h"
 #include "reports/folder/run_folder.h"
 #include "rig/base/identity.h"
@@ -9,68 +10,14 @@
 #include "rig/checks/judge.h"
 #include "rig/checks/timing_diagram.h"
 #include "rig/cli/captures/capture_arguments.h"
+#include "rig/cli/judging/capture_window.h"
+#include "rig/cli/judging/capture_wiring.h"
 #include "rig/cli/judging/commands.h"
 #include "rig/cli/judging/evidence.h"
 #include "rig/cli/judging/terminal.h"
 
 namespace oxirig {
 namespace {
-
-/// Role to channel name, from --channel, or else by the pin's name or role.
-std::map<std::string, std::string> channels_for(const Board& board, const CaptureInfo& info,
-                                                const Arguments& arguments) {
-  const std::string file = arguments.text("CAPTURE");
-  std::vector<std::string> roles;
-  roles.reserve(board.pins.size());
-  for (const Pin& pin : board.pins) roles.push_back(pin.role);
-  const auto names_for = [&](const Pin& pin) -> const std::vector<std::string>& {
-    return pin.analog ? info.analog_channels : info.channels;
-  };
-
-  std::map<std::string, std::string> chosen;
-  for (const std::string& given : arguments.all("--channel")) {
-    const size_t equals = given.find('=');
-    if (equals == std::string::npos)
-      throw InputError(
-          fmt::format("--channel: write ROLE=NAME, such as red=D0, and not '{}'.", printable(given)));
-    const std::string role = given.substr(0, equals);
-    const auto pin = std::find_if(board.pins.begin(), board.pins.end(), [&](const Pin& p) {
-      return same_letters(p.role, role) || same_letters(p.name, role);
-    });
-    if (pin == board.pins.end())
-      throw InputError(fmt::format("--channel: board '{}' has no pin '{}'. {}", board.name, printable(role),
-                                   suggest(role, roles)));
-    const std::string name = given.substr(equals + 1);
-    chosen[pin->role] =
-        name.empty() && pin->optional ? "" : names_for(*pin)[find_channel(names_for(*pin), name, file)];
-  }
-  std::map<std::string, std::string> channels;
-  for (const Pin& pin : board.pins) {
-    auto place = match_channel(names_for(pin), pin.name);
-    if (!place) place = match_channel(names_for(pin), pin.role);
-    const std::string name = chosen.contains(pin.role) ? chosen[pin.role]
-                             : place                   ? names_for(pin)[*place]
-                                                       : "";
-    if (name.empty() && pin.optional) continue;
-    if (name.empty()) {
-      throw InputError(
-          {file}, fmt::format("it has no channel '{}'. Say which it is with --channel {}=NAME; it has: {}.",
-                              pin.name, pin.role, printable(join(names_for(pin)))));
-    }
-    for (const auto& [role, other] : channels) {
-      if (other == name)
-        throw InputError(
-            {file}, fmt::format("'{}' and '{}' are both on channel '{}'. Give each its own with --channel.",
-                                role, pin.role, printable(name)));
-    }
-    channels[pin.role] = name;
-  }
-  if (channels.empty())
-    throw InputError(
-        {file},
-        fmt::format("none of its channels is a pin of board '{}'. Name them with --channel.", board.name));
-  return channels;
-}
 
 Conditions conditions_for(const Board& board, CaptureInfo info, const std::optional<StoredStep>& stored,
                           const Arguments& arguments) {
@@ -84,6 +31,7 @@ Conditions conditions_for(const Board& board, CaptureInfo info, const std::optio
   conditions.uart = wiring.uart;
   conditions.uart_latency_s = wiring.uart_latency_s;
   const auto spo2 = arguments.quantity("--spo2", "%", 0, 100);
+  if (spo2 > 0 && spo2 <= 1) throw InputError(fmt::format("--spo2 is in percent. Give {:g}.", 100 * *spo2));
   const auto rate = arguments.quantity("--hr", "bpm", 10, 600);
   if ((spo2 || rate) && !conditions.stimulus) conditions.stimulus.emplace();
   if (rate) conditions.stimulus->pulse_rate_bpm = rate;
@@ -115,8 +63,19 @@ Limits limits_for(const Board& board, const Catalogue& catalogue, const std::opt
   return limits;
 }
 
-void feed_all(CaptureSource& capture, const std::vector<TimedBytes>& port_bytes, Analysis& analysis) {
+/// The part of the capture to judge, in seconds from its start.
+struct JudgedPart {
+  double from_s = 0;
+  double to_s = kMaxCaptureSeconds;
+  std::optional<double> power_up_s;
+};
+
+void feed_all(CaptureSource& capture, std::vector<TimedBytes> port_bytes, const JudgedPart& part,
+              Analysis& analysis) {
   const AbortFlag& abort = abort_on_signals();
+  std::erase_if(port_bytes, [&](const TimedBytes& burst) {
+    return (part.from_s > 0 && burst.time_s < part.from_s) || burst.time_s > part.to_s;
+  });
   auto burst = port_bytes.begin();
   for (LogicBlock block; capture.next(block); abort.throw_if_requested()) {
     const double end_s = static_cast<double>(block.end) * analysis.conditions().sample_s();
@@ -127,46 +86,124 @@ void feed_all(CaptureSource& capture, const std::vector<TimedBytes>& port_bytes,
   for (; burst != port_bytes.end(); ++burst) analysis.feed_port(burst->time_s, burst->bytes);
 }
 
-int analyze_capture(const Toolkit& toolkit, const Arguments& arguments) {
-  const Board board = parse_board(load_document("board", arguments.text("--board")));
-  const std::vector<CheckRecipe> checks = read_checks(board, toolkit.checks);
-  const Catalogue catalogue = catalogue_of(checks);
-  Record record{.id = random_id(),
-                .serial = arguments.text("--serial"),
-                .board = board.name,
-                .capture = arguments.text("CAPTURE"),
-                .started_utc = utc_text(),
-                .program_version = program_version()};
-  add_files(record, board.document.sources);
-  const std::unique_ptr<CaptureFile> capture = open_capture(arguments);
-  const std::optional<StoredStep> stored = read_evidence(*capture, record.capture);
-  const Limits limits = limits_for(board, catalogue, stored, arguments, record);
-
-  Analysis analysis(board, checks, conditions_for(board, capture->info(), stored, arguments));
-  try {
-    feed_all(*capture, stored ? stored->port_bytes : std::vector<TimedBytes>(), analysis);
-  } catch (const FloatingPin& error) {
-    throw InputError({record.capture}, error.what());
-  }
+/// In so short a capture a good board may show nothing yet, so what is missing there is not held against it.
+Findings findings_of(const Analysis& analysis) {
+  constexpr double kTooShortS = 0.1;
+  const double seconds = analysis.until_s() - analysis.conditions().start_s;
   Findings findings = analysis.findings();
-  findings.add(kSupplyCurrent, Reading::not_applicable("a capture does not hold the supply's current"));
-  StepRecord& step =
-      record.steps.emplace_back(judge(findings, limits, catalogue, analysis.conditions()).step);
-  step.name = stored ? stored->name : "capture";
-  record.board_seconds = step.seconds = analysis.until_s();
-  record.simulated = stored && stored->simulated;
-  record.firmware.version = analysis.version();
-  record.warnings = capture->notes();
-  if (step.outcome == Outcome::fail && std::filesystem::is_regular_file(record.capture)) {
-    step.timing = timing_diagram(step, board, analysis.conditions(), *open_capture(arguments));
+  for (auto& [name, reading] : findings.readings) {
+    if (seconds < kTooShortS && reading.state == Reading::State::missing)
+      reading = Reading::unresolved(fmt::format("the capture lasts only {}", format_si(seconds, "s")));
   }
-  conclude(record);
-  record.diagnosis = diagnose(checks, record.steps);
-  // A stored capture cannot be taken again, so a doubt about its probes is a cause to consider, not a retest.
-  for (const std::string& doubt : findings.rig_doubts)
-    record.diagnosis.insert(record.diagnosis.begin(), {"probe", doubt});
-  if (step.outcome == Outcome::skipped)
-    record.diagnosis.push_back({"rig", "Every check was skipped. Give --spo2 and --hr, or more channels."});
+  findings.add(kSupplyCurrent, Reading::not_applicable("a capture does not hold the supply's current"));
+  return findings;
+}
+
+class CaptureJudge {
+ public:
+  CaptureJudge(const Toolkit& toolkit, const Arguments& arguments)
+      : arguments_(arguments),
+        board_(parse_board(load_document("board", arguments.text("--board")))),
+        checks_(read_checks(board_, toolkit.checks)),
+        catalogue_(catalogue_of(checks_)) {}
+
+  Record record() const {
+    const JudgedPart asked{
+        .from_s = arguments_.quantity("--from", "s", 0, kMaxCaptureSeconds).value_or(0),
+        .to_s = arguments_.quantity("--to", "s", 0, kMaxCaptureSeconds).value_or(kMaxCaptureSeconds)};
+    std::optional<QuietStart> quiet;
+    Record whole = judge_part(asked, &quiet);
+    if (!quiet) return whole;
+    if (!quiet->banner_s) {
+      whole.warnings.push_back(fmt::format(
+          "The pins rest for the first {0}. If the board was only then switched on, give --from {1:.3f}s.",
+          format_si(quiet->until_s, "s"), quiet->until_s + board_.startup_s));
+      return whole;
+    }
+    const double from_s = *quiet->banner_s + board_.startup_s;
+    Record started = judge_part({from_s, asked.to_s, quiet->banner_s}, nullptr);
+    if (started.firmware.version.empty()) started.firmware.version = quiet->version;
+    started.warnings.push_back(fmt::format(
+        "The board starts within this capture, so the first {} is not judged. --from 0s judges all of it.",
+        format_si(from_s, "s")));
+    return started;
+  }
+
+ private:
+  /// Where the part does not pass, and is the whole of a plain capture, `quiet` is told of a quiet start.
+  Record judge_part(const JudgedPart& part, std::optional<QuietStart>* quiet) const {
+    Record record{.id = random_id(),
+                  .serial = std::string(trim(arguments_.text("--serial"))),
+                  .board = board_.name,
+                  .capture = arguments_.text("CAPTURE"),
+                  .started_utc = utc_text(),
+                  .program_version = program_version()};
+    add_files(record, board_.document.sources);
+    const std::unique_ptr<CaptureFile> capture = open_capture(arguments_);
+    const std::optional<StoredStep> stored = read_evidence(*capture, record.capture);
+    const Limits limits = limits_for(board_, catalogue_, stored, arguments_, record);
+    Conditions conditions = conditions_for(board_, capture->info(), stored, arguments_);
+    const auto sample_at = [&](double time_s) {
+      return static_cast<uint64_t>(std::min(std::round(time_s / conditions.sample_s()), 1e19));
+    };
+    const uint64_t begin = sample_at(part.from_s);
+    const uint64_t end = sample_at(part.to_s);
+    conditions.start_s = static_cast<double>(begin) * conditions.sample_s();
+    if (begin > 0) conditions.steady_s = std::max(conditions.steady_s, conditions.start_s);
+    if (part.power_up_s) conditions.pulse_began_s = part.power_up_s;
+
+    Analysis analysis(board_, checks_, conditions);
+    CaptureWindow window(*capture, begin, end);
+    try {
+      feed_all(window, stored ? stored->port_bytes : std::vector<TimedBytes>(), part, analysis);
+    } catch (const FloatingPin& error) {
+      throw InputError({record.capture}, error.what());
+    }
+    record.board_seconds = analysis.until_s() - conditions.start_s;
+    if (record.board_seconds <= 0 && !part.power_up_s)
+      throw InputError({record.capture},
+                       "none of it lies between --from and --to. 'oxirig inspect' gives its length.");
+    const Findings findings = findings_of(analysis);
+    StepRecord& step = record.steps.emplace_back(judge(findings, limits, catalogue_, conditions).step);
+    step.name = stored ? stored->name : "capture";
+    step.start_s = conditions.start_s;
+    step.seconds = record.board_seconds;
+    record.simulated = stored && stored->simulated;
+    record.firmware.version = analysis.version();
+    record.warnings = capture->notes();
+    for (std::string& warning :
+         stored ? std::vector<std::string>() : unfound_pins(board_, conditions, arguments_))
+      record.warnings.push_back(std::move(warning));
+    if (step.outcome == Outcome::fail) {
+      const std::unique_ptr<CaptureFile> again = open_capture(arguments_);
+      CaptureWindow shown(*again, begin, end);
+      step.timing = timing_diagram(step, board_, conditions, shown);
+      if (quiet != nullptr && !stored && !arguments_.has("--from"))
+        *quiet = find_quiet_start(*open_capture(arguments_), board_, conditions);
+    }
+    explain(record, findings);
+    return record;
+  }
+
+  void explain(Record& record, const Findings& findings) const {
+    conclude(record);
+    record.diagnosis = diagnose(checks_, record.steps);
+    // A stored capture cannot be taken again, so a doubt about its probes is a cause to consider, not a
+    // retest.
+    for (const std::string& doubt : findings.rig_doubts)
+      record.diagnosis.insert(record.diagnosis.begin(), {"probe", doubt});
+    if (record.steps.front().outcome == Outcome::skipped)
+      record.diagnosis.push_back({"rig", "Every check was skipped. Give --spo2 and --hr, or more channels."});
+  }
+
+  const Arguments& arguments_;
+  Board board_;
+  std::vector<CheckRecipe> checks_;
+  Catalogue catalogue_;
+};
+
+int analyze_capture(const Toolkit& toolkit, const Arguments& arguments) {
+  Record record = CaptureJudge(toolkit, arguments).record();
   record.finished_utc = utc_text();
 
   if (arguments.has("--db")) OpenRun(*open_station_database(arguments.text("--db")), record).finish(record);
@@ -196,6 +233,8 @@ Command analyze_command(const Toolkit& toolkit) {
            {"--hr", "X", "The stimulus's pulse rate, in bpm"},
            {"--channel", "ROLE=NAME", "The channel that a pin is on; 'ROLE=' leaves an optional pin out",
             false, true},
+           {"--from", "TIME", "Judge only from this time on, such as 0.2s"},
+           {"--to", "TIME", "Judge only up to this time"},
            {"--plan", "PLAN", "Take the limits from this plan"},
            {"--serial", "SN", "The board's serial number, for the record"},
            {"--out", "DIR", "Also write the reports, in a new folder here"},

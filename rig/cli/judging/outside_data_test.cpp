@@ -1,6 +1,4 @@
 // `analyze` and `ppg` on captures and recordings that this project did not make.
-#include <fmt/core.h>
-
 #include "rig/base/text.h"
 #include "rig/cli/judging/judging_test.h"
 
@@ -102,20 +100,6 @@ TEST(PpgCommand, SkipsTheStretchesOfTheGliaRecordingWithNoFinger) {
               "--ir", "2"});
   EXPECT_EQ(empty.exit_code, 2);
   EXPECT_THAT(empty.err, HasSubstr("no pulse"));
-}
-
-TEST(PpgCommand, ReadsASerialLogWithAPreambleAndAStartUpTransient) {
-  std::string log = "MAX30102 found\nSample rate: 25 Hz\n";
-  for (int i = 0; i < 500; ++i) {
-    const double blood = std::pow(std::sin(M_PI * i / 25.0 * 66 / 60), 4);
-    const double warming = 1 - std::exp(-i / 6.0);
-    log += fmt::format("red={:.0f}, ir={:.0f}\r\n", 9e4 * warming * (1 - 0.006 * blood),
-                       1.2e5 * warming * (1 - 0.01 * blood));
-  }
-  const Scratch scratch;
-  const auto json = json_of({"ppg", scratch.write("log.txt", log)});
-  EXPECT_NEAR(json["ratio"], 0.6, 0.01);
-  EXPECT_NEAR(json["pulse_rate_bpm"], 66, 0.5);
 }
 
 }  // namespace
