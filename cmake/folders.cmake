@@ -95,6 +95,10 @@ function(oxirig_folder name)
                           ${arg_TEST_LINKS} GTest::gmock_main)
     oxirig_compile_as(${name}_test -O0)
     add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
+    # The long tests, which run the whole program, start first, so that no core waits for one at the end.
+    if(name MATCHES "_commands$")
+      set_tests_properties(${name} PROPERTIES COST 1000)
+    endif()
     set_tests_properties(${name} PROPERTIES LABELS "${arg_TEST_LABELS}" TIMEOUT 900
                          ENVIRONMENT "RC_PARAMS=seed=1")
     add_dependencies(oxirig_tests ${name}_test)

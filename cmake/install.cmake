@@ -30,7 +30,7 @@ install(EXPORT oxirig-targets NAMESPACE oxirig:: DESTINATION ${package_folder})
 install(FILES ${PROJECT_BINARY_DIR}/packaging/oxirig-config.cmake
               ${PROJECT_BINARY_DIR}/packaging/oxirig-config-version.cmake DESTINATION ${package_folder})
 
-install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR} USE_SOURCE_PERMISSIONS)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 install(DIRECTORY packaging/udev/ DESTINATION lib/udev/rules.d)

@@ -118,7 +118,8 @@ class ConsoleNote {
   void heading() {
     if (record_.simulated) text_ += painted(printable(simulation_notice(record_)), "1;35") + "\n";
     std::vector<std::string> parts = {record_.capture.empty() ? record_.plan : record_.capture};
-    if (!record_.capture.empty() && !record_.board.empty()) parts.push_back("board " + record_.board);
+    if (!record_.board.empty() && !parts[0].starts_with(record_.board + "/"))
+      parts.push_back("board " + record_.board);
     if (!record_.station.empty()) parts.push_back("station " + record_.station);
     if (!record_.slot.empty()) parts.push_back("slot " + record_.slot);
     if (!record_.firmware.version.empty()) parts.push_back("firmware " + record_.firmware.version);
@@ -198,9 +199,12 @@ class ConsoleNote {
 
   void verdict() {
     size_t judged = 0;
+    size_t skipped = 0;
     for (const StepRecord& step : record_.steps) {
       for (const Measurement& measurement : step.measurements) {
-        judged += !step.retried && measurement.has_limit() && measurement.outcome != Outcome::skipped ? 1 : 0;
+        if (step.retried) continue;
+        judged += measurement.has_limit() && measurement.outcome != Outcome::skipped ? 1 : 0;
+        skipped += measurement.outcome == Outcome::skipped && !measurement.note.empty() ? 1 : 0;
       }
     }
     const bool passed = record_.outcome == Outcome::pass;
@@ -208,8 +212,9 @@ class ConsoleNote {
     if (record_.simulated) text_ += "  " + painted("SIMULATED", "1;35");
     if (!record_.serial.empty()) text_ += "  " + printable(record_.serial);
     if (passed || record_.outcome == Outcome::fail) {
-      text_ += fmt::format("  {} checked in {} s\n", count_of(judged, "limit"),
-                           format_fixed(record_.board_seconds, 1));
+      text_ += fmt::format("  {} checked in {} s{}\n", count_of(judged, "limit"),
+                           format_fixed(record_.board_seconds, 1),
+                           skipped > 0 ? fmt::format(", and {} skipped", skipped) : "");
     } else {
       text_ += "  " + verdict_meaning(record_) + "\n";
     }

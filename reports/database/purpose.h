@@ -11,10 +11,15 @@ inline constexpr const char* kPurposeTest = "test";
 inline constexpr const char* kPurposeKnownGood = "known-good";  ///< the station was checked, not the board
 inline constexpr const char* kPurposeCapture = "capture";       ///< a stored capture was judged
 
+inline constexpr const char* kPurposeShard = "shard";     ///< part of a plan was run
+inline constexpr const char* kPurposeDryRun = "dry-run";  ///< a calibration wrote and proved nothing
+
 inline void mark_known_good(Record& record) { record.sections["known_good"] = "true"; }
 
 inline std::string purpose_of(const Record& record) {
   if (record.sections.contains("known_good")) return kPurposeKnownGood;
+  if (record.sections.contains("shard")) return kPurposeShard;
+  if (record.sections.contains("dry_run")) return kPurposeDryRun;
   return record.capture.empty() ? kPurposeTest : kPurposeCapture;
 }
 

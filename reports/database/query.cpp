@@ -113,7 +113,9 @@ RunSummary find_run(Sql& database, const std::string& id) {
   const std::vector<RunSummary> runs = find_runs(database, {.id = id, .limit = 2});
   if (runs.size() == 1 && !id.empty()) return runs.front();
   if (runs.empty())
-    throw InputError(fmt::format("there is no run '{}'. 'oxirig history' lists them.", printable(id)));
+    throw InputError(
+        fmt::format("there is no run '{0}'. 'oxirig history' lists them; for a board, give --serial {0}.",
+                    printable(id)));
   throw InputError(fmt::format("several runs begin with '{}'. Give more of the id.", printable(id)));
 }
 

@@ -86,11 +86,13 @@ class SqliteConnection : public Sql {
     if (code == SQLITE_NOTADB)
       throw InputError({name()},
                        "this is not an SQLite database. Name a file that oxirig made, or a new one.");
-    const char* mend = code == SQLITE_FULL || code == SQLITE_IOERR ? " Free some space, and check the disk."
-                       : code == SQLITE_BUSY     ? " Close the program that is writing to it."
-                       : code == SQLITE_READONLY ? " Allow writing to it and to its folder."
-                       : code == SQLITE_CORRUPT  ? " Restore it from a backup, or try sqlite3's .recover."
-                                                 : "";
+    const char* mend =
+        code == SQLITE_FULL || code == SQLITE_IOERR ? " Free some space, and check the disk."
+        : code == SQLITE_BUSY                       ? " Close the program that is writing to it."
+        : code == SQLITE_READONLY
+            ? " Even a reader must be able to write to its folder: run this as the file's owner."
+        : code == SQLITE_CORRUPT ? " Restore it from a backup, or try sqlite3's .recover."
+                                 : "";
     throw RigError(fmt::format("{}: {}.{}", name(), sqlite3_errmsg(handle_.get()), mend));
   }
 

@@ -7,12 +7,22 @@
 namespace oxirig {
 namespace {
 
+/// 0.97 for 97 % would present a finger that no board can read, and the board would be blamed.
+double percent_and_no_fraction(const Setting& setting, double max, double least_bare) {
+  const double value = setting.quantity("%", 0, max);
+  if (!setting.is_text() && value > 0 && value < least_bare) {
+    setting.refuse(fmt::format("this is in percent. Write \"{:g} %\", or \"{:g} %\" if so little is meant.",
+                               100 * value, value));
+  }
+  return value;
+}
+
 /// Reads the keys that a finger and its ramp have in common.
 template <class Target>
 void parse_levels(const Setting& table, const Curve& curve, Target& target) {
   const auto spo2 = table.find("spo2");
   const auto ratio = table.find("ratio");
-  if (spo2) target.spo2 = spo2->quantity("%", 0, 100);
+  if (spo2) target.spo2 = percent_and_no_fraction(*spo2, 100, 1);
   if (ratio) target.ratio = ratio->quantity("", 0.05, 5);
   if (ratio && !spo2) target.spo2 = std::clamp(curve.spo2(*target.ratio), 0.0, 100.0);
   if (spo2 && !ratio) {

@@ -71,6 +71,11 @@ void check_serial(const Plan& plan, const std::string& serial) {
         fmt::format("a serial number has at most {} characters. Scan it again.", kMaxSerialLength));
   }
   if (plan.serial_pattern.empty()) return;
+  if (serial.empty() && !matches_whole(plan.serial_pattern, serial).value_or(false)) {
+    throw InputError(
+        fmt::format("plan '{}' needs a serial number of the pattern {}. Scan it, or give --serial.",
+                    plan.name, plan.serial_pattern));
+  }
   if (serial.find('\0') == std::string::npos && matches_whole(plan.serial_pattern, serial).value_or(false))
     return;
   throw InputError(fmt::format(

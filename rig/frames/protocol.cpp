@@ -1,4 +1,6 @@
 // Reads a [uart] table, and the protocol file that it may name.
+#include <cmath>
+
 #include "rig/base/text.h"
 #include "rig/frames/layout.h"
 #include "rig/frames/protocol_file.h"
@@ -9,6 +11,8 @@ namespace {
 UartSettings parse_line_settings(const Setting& uart) {
   UartSettings line;
   line.baud = uart["baud"].quantity("baud", 50, 50e6);
+  if (!uart["baud"].is_text() && line.baud < 1000 && line.baud != std::floor(line.baud))
+    uart["baud"].refuse("the point in this number is a decimal one. Write it without a thousands separator.");
   line.data_bits = static_cast<int>(uart.integer_or("data_bits", line.data_bits, 5, 9));
   const std::string parity = uart.has("parity") ? uart["parity"].choice({"none", "even", "odd"}) : "none";
   line.parity = parity == "even" ? Parity::even : parity == "odd" ? Parity::odd : Parity::none;

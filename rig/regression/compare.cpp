@@ -47,6 +47,12 @@ void measure_shift(MeasurementChange& change, double factor) {
   if (drift || uncertainty > 0) change.allowed = std::max(drift.value_or(0), factor * uncertainty);
 }
 
+/// What nobody asked to have watched may come and go with the noise, or with where a shard begins.
+ChangeKind when_gone(const Measurement& before) {
+  return before.has_limit() || before.drift || before.outcome == Outcome::fail ? ChangeKind::vanished
+                                                                               : ChangeKind::not_judged;
+}
+
 ChangeKind judge(MeasurementChange& change) {
   const Measurement& before = *change.before;
   const Measurement& after = *change.after;
@@ -60,10 +66,7 @@ ChangeKind judge(MeasurementChange& change) {
   if (before.outcome == Outcome::skipped)
     return has_value(after) ? ChangeKind::added : ChangeKind::not_judged;
   if (!has_value(after)) {
-    // What nobody asked to have watched may come and go with the noise.
-    const bool watched = before.has_limit() || before.drift || before.outcome == Outcome::fail;
-    return because(watched ? ChangeKind::vanished : ChangeKind::not_judged,
-                   "no longer measured" + (after.note.empty() ? "" : ": " + after.note));
+    return because(when_gone(before), "no longer measured" + (after.note.empty() ? "" : ": " + after.note));
   }
   if (before.has_limit() && !after.has_limit()) return because(ChangeKind::vanished, "its limit is gone");
   if (before.outcome == Outcome::fail) return ChangeKind::fixed;
@@ -100,7 +103,7 @@ void compare_step(const StepRecord* before, const StepRecord& after, Comparison&
   if (!before) return;
   for (const Measurement& measurement : before->measurements) {
     if (measurement.outcome == Outcome::skipped || after.find(measurement.name)) continue;
-    comparison.changes.push_back({.kind = ChangeKind::vanished,
+    comparison.changes.push_back({.kind = when_gone(measurement),
                                   .step = after.name,
                                   .measurement = measurement.name,
                                   .before = measurement,

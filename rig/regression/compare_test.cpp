@@ -159,5 +159,10 @@ TEST(Compare, ARegressionFailsTheRunAndTheRunCanStillBeABaseline) {
   EXPECT_TRUE(current.diagnosis.empty());
 }
 
+TEST(Compare, WhatNobodyWatchesMayComeAndGo) {
+  const Record shard = run_of({spo2_of(90), {.name = "startup_s", .value = 1.2, .outcome = Outcome::pass}});
+  EXPECT_EQ(compare_records(shard, run_of({spo2_of(90)})).regressions(), 0);
+}
+
 }  // namespace
 }  // namespace oxirig

@@ -97,6 +97,7 @@ void check_plan_fits(const Job& job, const Bench& bench, const RunOptions& optio
 Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const Procedure& procedure) {
   check_plan_fits(job, bench, options);
   Record record = begin_record(job, bench, options);
+  record.warnings.insert(record.warnings.end(), job.warnings.begin(), job.warnings.end());
   LiveSession session(job, bench, options, record);
   auto interruption = interruption_of([&] {
     session.set_up();

@@ -21,6 +21,7 @@ struct Job {
   std::vector<CheckRecipe> checks;
   Plan plan;
   Station station;
+  std::vector<std::string> warnings;  ///< about these files, for the record of each run
 };
 
 /// Hears of a run as it goes, on the run's own thread.

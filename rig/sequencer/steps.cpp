@@ -68,9 +68,10 @@ StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
   try {
     watch(watcher);
   } catch (...) {
-    in_progress_.measurements = watcher.unfinished().measurements;
-    in_progress_.series = watcher.unfinished().series;
-    in_progress_.stimulus = watcher.unfinished().stimulus;
+    StepRecord unfinished = watcher.unfinished();
+    in_progress_.measurements = std::move(unfinished.measurements);
+    in_progress_.series = std::move(unfinished.series);
+    in_progress_.stimulus = std::move(unfinished.stimulus);
     throw;
   }
   if (!watcher.version().empty()) record_.firmware.version = watcher.version();

@@ -198,15 +198,31 @@ NodePointer parse_with_bases(const std::string& kind, std::string_view bytes, co
   return merge(parse_with_bases(kind, read_file(base, kMaxDocumentBytes), base.string(), sources), node);
 }
 
+/// By tables that only one kind has. Empty where the file has none of them, or those of several kinds.
+std::string apparent_kind(const Setting& root) {
+  std::vector<std::string> kinds;
+  const auto has = [&](const char* key) { return root.has(key); };
+  if (has("pins") || has("check")) kinds.emplace_back("board");
+  if (has("step") || has("limits")) kinds.emplace_back("plan");
+  if (has("bench") || has("analyzer") || has("serial") || has("slot")) kinds.emplace_back("station");
+  return kinds.size() == 1 ? kinds[0] : "";
+}
+
 Document load_path(const std::string& kind, const std::filesystem::path& path) {
-  return parse_document(kind, read_file(path, kMaxDocumentBytes), path.string());
+  Document document = parse_document(kind, read_file(path, kMaxDocumentBytes), path.string());
+  const std::string apparent = apparent_kind(document.root);
+  if ((kind == "board" || kind == "plan" || kind == "station") && !apparent.empty() && apparent != kind) {
+    throw InputError({path.string()},
+                     fmt::format("this is a {} file, and a {} is wanted here. Name one.", apparent, kind));
+  }
+  return document;
 }
 
 }  // namespace
 
 std::string own_name(const Document& document) {
   const auto name = document.root.find("name");
-  if (name && name->generation() == 0) return name->text();
+  if (name && name->generation() == 0 && !trim(name->text()).empty()) return name->text();
   return std::filesystem::path(document.root.place().file).stem().string();
 }
 

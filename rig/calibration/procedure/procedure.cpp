@@ -30,6 +30,7 @@ Procedure choose_procedure(const Job& job, const ProcedureOptions& options) {
   return [phantom, calibration = read_calibration_plan(job, phantom, options.dry_run)](Session& session) {
     vouch_for_phantom(phantom, session.record());
     if (calibration) {
+      if (calibration->dry_run) session.record().sections["dry_run"] = "true";
       calibrate(session, *calibration);
     } else {
       session.run_steps(session.job().plan.steps);

@@ -11,7 +11,7 @@ namespace {
 using test::VirtualCalibration;
 using testing::HasSubstr;
 
-const std::string kShortPlan = R"(
+const std::string kShortCalibration = R"(
 defaults.duration = "0 s"
 [[step]]
 name = "fit"
@@ -65,13 +65,13 @@ TEST(Calibration, BringsBoardsThatAreSixPercentOffWithinHalfAPercent) {
 }
 
 TEST(Calibration, MendsABoardWhoseMemoryIsBlank) {
-  VirtualCalibration rig(kShortPlan, "[bench.parts]\na = 0\nb = 0\n");
+  VirtualCalibration rig(kShortCalibration, "[bench.parts]\na = 0\nb = 0\n");
   EXPECT_NEAR(rig.run().held_coefficients.at("b"), 25, 0.5);
   EXPECT_EQ(rig.record.outcome, Outcome::pass);
 }
 
 TEST(Calibration, ADryRunFitsAndWritesNothing) {
-  VirtualCalibration rig(kShortPlan, kOffBoard);
+  VirtualCalibration rig(kShortCalibration, kOffBoard);
   const Calibration result = rig.run({.dry_run = true});
   EXPECT_EQ(rig.record.outcome, Outcome::pass);
   EXPECT_GT(result.fit->curve.values[1], 27);
@@ -112,7 +112,7 @@ TEST(Calibration, EachKindOfFailureLeavesTheOldCoefficients) {
   for (const Case& given : {Case{"calibration.bounds.b.max = 26\n", "", "", "above its bound of 26"},
                             Case{"", "memory_worn = 1\n", "", "after a power cycle"},
                             Case{"", "", "spo2-frozen", ""}, Case{"", "", "leds-swapped", ""}}) {
-    VirtualCalibration rig(given.plan + kShortPlan, kOffBoard + given.parts, "", 1, given.fault);
+    VirtualCalibration rig(given.plan + kShortCalibration, kOffBoard + given.parts, "", 1, given.fault);
     const Calibration result = rig.run();
     EXPECT_EQ(rig.record.outcome, Outcome::fail) << given.cause << given.fault;
     EXPECT_THAT(rig.record.diagnosis.at(0).sentence, HasSubstr(given.cause));
@@ -211,7 +211,7 @@ TEST_P(CutCalibration, TheRecordAlwaysSaysWhatTheBoardHolds) {
   for (int first = 2; first <= 6; ++first) {
     for (const int count : {1, kForEver}) {
       SCOPED_TRACE(fmt::format("from command {}, for {}", first, count));
-      VirtualCalibration rig(kShortPlan, kOffBoard);
+      VirtualCalibration rig(kShortCalibration, kOffBoard);
       const Bench sound = rig.bench;
       const auto link = std::make_shared<CutLink>(sound.serial, rig.abort, GetParam(), first, count);
       rig.bench.serial = link;
@@ -255,7 +255,7 @@ INSTANTIATE_TEST_SUITE_P(Each, CutCalibration,
                                          Mishap::analyzer_gone, Mishap::supply_gone));
 
 TEST(Phantom, ItsCertificateIsRecordedAndAnOverdueOneStopsTheRun) {
-  VirtualCalibration overdue(kShortPlan, "[phantom]\ncertificate = 'C-1'\ndue = 2001-02-03\n");
+  VirtualCalibration overdue(kShortCalibration, "[phantom]\ncertificate = 'C-1'\ndue = 2001-02-03\n");
   overdue.run();
   EXPECT_EQ(overdue.record.outcome, Outcome::error);
   EXPECT_THAT(overdue.record.diagnosis.at(0).sentence, HasSubstr("due on 2001-02-03"));

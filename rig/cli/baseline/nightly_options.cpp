@@ -1,8 +1,12 @@
 #include "rig/cli/baseline/nightly_options.h"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <iostream>
 
 #include "reports/comparison/comparison_reports.h"
+#include "rig/base/text.h"
 #include "rig/cli/baseline/stored_records.h"
 #include "rig/regression/comparison_json.h"
 
@@ -21,6 +25,14 @@ NightlyOptions::NightlyOptions(const Arguments& arguments) : arguments_(argument
 }
 
 void NightlyOptions::narrow(Plan& plan) {
+  const auto in_baseline = [&](const Step& step) { return counted_step(*baseline_, step.name) != nullptr; };
+  if (baseline_ && baseline_->plan != plan.name && std::ranges::none_of(plan.steps, in_baseline)) {
+    throw InputError(
+        {arguments_.text("--baseline")},
+        fmt::format(
+            "this is a run of '{}', which has no step in common with '{}'. Name a baseline of this plan.",
+            printable(baseline_->plan), printable(plan.name)));
+  }
   if (!arguments_.has("--shard")) return;
   if (plan.document.root.has("calibration"))
     throw InputError("--shard: a calibration needs all of its points on one board. Run this plan whole.");

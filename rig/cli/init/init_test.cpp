@@ -49,5 +49,18 @@ TEST(Init, WritesNothingWhereOneFileExists) {
   EXPECT_FALSE(std::filesystem::exists(scratch / "board.toml"));
 }
 
+TEST(Init, AShippedStationNeverSilentlyReplacesTheUsersBoardFile) {
+  const test::Scratch scratch;
+  for (const std::string board : {"light-to-time-avr", "light-to-time"})
+    ASSERT_EQ(test::oxirig({"init", scratch / (board + "/mine"), "--board", board}).exit_code, 0);
+  const auto own =
+      load_job(standard_toolkit(), scratch / "light-to-time-avr/mine/production.toml", "virtual-avr");
+  EXPECT_EQ(own->board.name, "mine");
+  const auto other =
+      load_job(standard_toolkit(), scratch / "light-to-time/mine/production.toml", "virtual-avr");
+  EXPECT_EQ(other->board.name, "light-to-time-avr");
+  EXPECT_THAT(other->warnings, testing::ElementsAre(HasSubstr("board.toml, has another clock")));
+}
+
 }  // namespace
 }  // namespace oxirig

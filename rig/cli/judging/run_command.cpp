@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "drivers/commands/station_lock.h"
+#include "rig/base/text.h"
 #include "rig/calibration/procedure/procedure.h"
 #include "rig/cli/baseline/nightly_options.h"
 #include "rig/cli/judging/commands.h"
@@ -16,7 +17,7 @@ Record heading_from(const Arguments& arguments, const BenchRequest& request) {
     throw InputError(
         fmt::format("--seed needs a virtual station, and '{}' is not one.", request.station.name));
   }
-  return {.serial = arguments.text("--serial"),
+  return {.serial = std::string(trim(arguments.text("--serial"))),
           .lot = arguments.text("--lot"),
           .operator_name = arguments.text("--operator"),
           .seed = request.station.bench ? std::optional(request.seed) : std::nullopt,

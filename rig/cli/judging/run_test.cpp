@@ -179,5 +179,62 @@ TEST(CoverageCommand, ShowsWhatALooseOrATightPlanGetsWrong) {
   EXPECT_THAT(tight.out, HasSubstr("false rejects  2"));
 }
 
+TEST(RunCommand, NamesEachSlipAndBlamesNoBoardForIt) {
+  const Scratch scratch;
+  const auto refusal = [](const std::string& plan, const std::vector<std::string>& more = {}) {
+    std::vector<std::string> command = {"run", plan, "--station", "virtual"};
+    command.insert(command.end(), more.begin(), more.end());
+    const Finished finished = oxirig(command);
+    EXPECT_EQ(finished.exit_code, 2) << finished.err;
+    return finished.err;
+  };
+  EXPECT_THAT(refusal(kProduction, {"--serial", "--verbose"}), HasSubstr("--serial needs a value"));
+  EXPECT_THAT(refusal("light-to-time"), HasSubstr("is a folder. Name the plan in it"));
+  EXPECT_THAT(refusal("production"), HasSubstr("light-to-time/production, lock-in/production"));
+  EXPECT_THAT(refusal(scratch.write("b.toml", "pins.red = 'R'")),
+              HasSubstr("this is a board file, and a plan is wanted"));
+  const std::string base = "extends = 'light-to-time/production'\n";
+  EXPECT_THAT(refusal(scratch.write("p.toml", base + "[[step]]\nname = 'a'\nstimulus.spo2 = 0.97")),
+              HasSubstr("p.toml:4: spo2: this is in percent. Write \"97 %\""));
+  EXPECT_THAT(refusal(scratch.write("p.toml", base + "serial_pattern = 'A.'")), HasSubstr("give --serial"));
+  const Record other{
+      .outcome = Outcome::pass,
+      .plan = "other",
+      .steps = {{.name = "x", .measurements = {{.name = "y", .value = 1, .outcome = Outcome::pass}}}}};
+  EXPECT_THAT(refusal(kProduction, {"--baseline", scratch.write("old.json", record_to_json(other))}),
+              HasSubstr("no step in common"));
+  EXPECT_THAT(oxirig({"help", "run"}).out, HasSubstr("--station"));
+}
+
+TEST(RunCommand, NeitherAShardNorADryRunIsAVerdictOnTheBoard) {
+  const Scratch scratch;
+  const std::vector<std::string> common = {"--station", "virtual", "--serial",
+                                           " A17 ",     "--db",    scratch / "results.db"};
+  for (std::vector<std::string> command :
+       std::vector<std::vector<std::string>>{{"run", kProduction, "--fault", "dead"},
+                                             {"run", kProduction, "--shard", "2/2"},
+                                             {"run", "light-to-time/calibration", "--dry-run"}}) {
+    command.insert(command.end(), common.begin(), common.end());
+    oxirig(command);
+  }
+  const auto runs = json_of({"history", "--db", scratch / "results.db", "--serial", "A17"});
+  EXPECT_EQ(runs.at(0)["purpose"], "dry-run");
+  EXPECT_EQ(runs.at(1)["purpose"], "shard");
+  EXPECT_EQ(json_of({"stats", "--db", scratch / "results.db"})["final_yield_pct"], 0);
+}
+
+TEST(RunCommand, ACalibratedBoardPassesThePlanForSuchBoardsOnlyWithItsOwnCurve) {
+  const Scratch scratch;
+  const std::string board = "extends = 'virtual'\nbench.parts.red_wavelength_error = '15 nm'\n";
+  const auto fit = json_of({"run", "light-to-time/calibration", "--station", scratch.write("s.toml", board),
+                            "--dry-run"})["calibration"]["fit"];
+  const std::string calibrated = scratch.write(
+      "c.toml", board + "bench.parts.a = " + fit["a"].dump() + "\nbench.parts.b = " + fit["b"].dump());
+  EXPECT_EQ(oxirig({"run", "light-to-time/production-calibrated", "--station", calibrated}).exit_code, 0);
+  EXPECT_EQ(oxirig({"run", "light-to-time/production-calibrated", "--station", scratch / "s.toml"}).exit_code,
+            1);
+  EXPECT_EQ(oxirig({"run", kProduction, "--station", calibrated}).exit_code, 1);
+}
+
 }  // namespace
 }  // namespace oxirig::test

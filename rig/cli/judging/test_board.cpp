@@ -64,6 +64,9 @@ TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& 
     stored.withdraw();
     throw;
   }
+  if (purpose_of(tested.record) == kPurposeKnownGood && tested.record.outcome == Outcome::fail)
+    tested.record.warnings.emplace_back(
+        "This is the known good board, so suspect the rig. Stop testing here.");
   try {
     if (amend) amend(tested.record, tested.folder);
   } catch (const RigError& error) {

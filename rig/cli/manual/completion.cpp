@@ -26,13 +26,17 @@ _oxirig() {
     mapfile -t COMPREPLY < <(compgen -W "$next" -- "$word")
   elif [[ " $valued " == *" $before "* ]]; then
     kind=${before#--}
-  elif ((at == COMP_CWORD)); then
-    kind=$first
+  else
+    while [[ ${COMP_WORDS[at]} == -* ]] && ((at < COMP_CWORD)); do
+      [[ " $valued " != *" ${COMP_WORDS[at]} "* ]] || at=$((at + 1))
+      at=$((at + 1))
+    done
+    ((at != COMP_CWORD)) || kind=$first
   fi
   if [[ $kind =~ ^(plan|board|station|protocol)$ ]]; then
     share=${OXIRIG_SHARE:-$(dirname "$(realpath "$(command -v "$1")" 2>/dev/null)")/../share/oxirig}
     mapfile -t COMPREPLY < <(
-      compgen -W "$(find -L "$share/${kind}s" -name '*.toml' -printf '%P\n' 2>/dev/null | sed 's/\.toml$//')" -- "$word"
+      compgen -W "$(find -L "$share/${kind}s" -name '*.toml' ! -name limits.toml -printf '%P\n' 2>/dev/null | sed 's/\.toml$//')" -- "$word"
       compgen -f -X '!*.toml' -- "$word"
     )
   fi

@@ -43,6 +43,18 @@ A person or a signal stopped the work.
 .TP
 .B OXIRIG_SHARE
 The folder of shipped plans, boards, stations and firmware, in place of \fI../share/oxirig\fR from the program.
+.TP
+.B OXIRIG_TOKEN
+The token that \fBserve\fR asks of its clients.
+.TP
+.B OXIRIG_SERVER
+The PostgreSQL database that \fBserve\fR and \fBsync\fR send runs to.
+.TP
+.B OXIRIG_CACHE
+Where compiled Verilog is kept, in place of \fI~/.cache/oxirig\fR.
+.TP
+.B XDG_DATA_HOME
+The default database is \fIoxirig/results.db\fR under this, or else under \fI~/.local/share\fR.
 .SH SEE ALSO
 The full manual in \fIshare/doc/oxirig\fR, and \fBsigrok\-cli\fR(1).
 )";

@@ -38,6 +38,7 @@ TEST(Completion, OffersCommandsOptionsAndShippedNamesInBash) {
   EXPECT_EQ(offered("''"), "run bench");
   EXPECT_EQ(offered("bench s"), "serve");
   EXPECT_EQ(offered("run l"), "ltt/production");
+  EXPECT_EQ(offered("run --station virtual --quiet l"), "ltt/production");
   EXPECT_EQ(offered("run x --s"), "--station");
   EXPECT_EQ(offered("run x --station ''"), "virtual");
   EXPECT_EQ(offered("run x --quiet ''"), "");

@@ -195,5 +195,21 @@ TEST_F(Serve, TakesSerialNumbersAndAnswersFromAPipe) {
   EXPECT_EQ(history().at(2)["lot"], "L7");
 }
 
+TEST_F(Serve, ADryRunSendsNoBoardOn) {
+  const std::string plan = scratch_.write("dry.toml",
+                                          "extends = 'light-to-time/calibration'\ncalibration.dry_run = "
+                                          "true\n[[step]]\nname = 'fit'\nsweep.spo2 = [97, 85, 73]");
+  const ServedLine station({"--station", "virtual", "--speed", "0", "--plan", plan});
+  EXPECT_EQ(station.verdict(station.scan("SN1"))["word"], "DRY RUN");
+  EXPECT_EQ(station.get("state")["passed"], 0);
+}
+
+TEST_F(Serve, DoesNotStartWhereItCouldKeepNoReport) {
+  const test::Finished finished = test::oxirig(
+      {"serve", "--station", "virtual", "--terminal", "--out", scratch_.write("file", "") + "/reports"});
+  EXPECT_EQ(finished.exit_code, 2);
+  EXPECT_THAT(finished.err, HasSubstr("reports cannot be written here"));
+}
+
 }  // namespace
 }  // namespace oxirig

@@ -10,9 +10,9 @@ namespace oxirig {
 namespace {
 
 // The letters of the verdicts, three cells wide and five high. Each octal digit is a row.
-constexpr std::string_view kLetters = "ADEFGIKLOPRSTU";
+constexpr std::string_view kLetters = "ADEFGIKLOPRSTUNY";
 constexpr auto kShapes = std::to_array({025755, 065556, 074647, 074644, 074557, 072227, 055655, 044447,
-                                        075557, 075744, 065655, 074717, 072222, 055557});
+                                        075557, 075744, 065655, 074717, 072222, 055557, 075555, 055222});
 
 std::string large_word(const std::string& word) {
   std::string text;
@@ -34,6 +34,7 @@ std::string verdict_text(const std::string& who, const Verdict& verdict, const E
   if (style.large) text = "\n" + large_word(verdict.word) + "\n";
   if (style.large && style.colour) {
     const int colour = verdict.rig_at_fault               ? 33
+                       : verdict.word == "DRY RUN"        ? 39
                        : verdict.outcome == Outcome::pass ? 32
                        : verdict.outcome == Outcome::fail ? 31
                                                           : 39;

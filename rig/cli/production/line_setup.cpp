@@ -1,6 +1,7 @@
 #include "rig/cli/production/line_setup.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "rig/base/text.h"
 #include "rig/cli/judging/test_board.h"
@@ -37,6 +38,16 @@ void set_pace(Station& station, const Arguments& arguments) {
   station.bench = station.bench->with("speed", parse_document("station", pace, "--speed").root["speed"]);
 }
 
+/// Or the first scan would show it, as a fault of the rig.
+void require_writable(const std::filesystem::path& reports) {
+  std::error_code ignored;
+  std::filesystem::path folder = std::filesystem::absolute(reports, ignored);
+  while (folder.has_relative_path() && !std::filesystem::exists(folder, ignored))
+    folder = folder.parent_path();
+  if (std::filesystem::is_directory(folder, ignored) && access(folder.c_str(), W_OK) == 0) return;
+  throw InputError({reports.string()}, "reports cannot be written here. Choose another folder with --out.");
+}
+
 std::vector<std::string> chosen_faults(const Arguments& arguments) {
   std::vector<std::string> faults;
   for (const std::string& list : arguments.all("--fault")) {
@@ -65,6 +76,7 @@ LineSetup line_setup(const Toolkit& toolkit, const Station& station, const Argum
     setup.slots.push_back({std::move(wiring), std::move(job)});
   }
   const ResultPlaces places = result_places(arguments, station);
+  require_writable(places.reports);
   setup.settings.database = places.database;
   setup.test_board = [places](const Job& job, Bench& bench, const RunOptions& options) {
     return test_board(job, bench, options, places).record;

@@ -42,7 +42,7 @@ TEST(VirtualAvr, TheReferencePassesOnARealRecording) {
 
 TEST(VirtualAvr, FirmwareThatCrashesHangsOrIsSilentFails) {
   const Scratch scratch;
-  const std::string plan = scratch.write("plan.toml", kShortPlan);
+  const std::string plan = scratch.write("plan.toml", kShortNightly);
   for (const auto& [body, sign] : {std::pair{"*(volatile char*)0xF000 = 1;", "wrote outside the RAM"},
                                    {"((void (*)(void))0x3000)();", "ran off the end"},
                                    {"UCSR0B = 1 << TXEN0; UCSR0C = 0x26; UDR0 = 1;", "set its UART to 8E1"},
@@ -78,7 +78,7 @@ TEST(VirtualAvr, RefusesAnUnusableImageOrStationByName) {
 
 TEST(VirtualAvr, MutantsAreCaught) {
   const Scratch scratch;
-  const std::string plan = scratch.write("plan.toml", std::string(kShortPlan) + R"(
+  const std::string plan = scratch.write("plan.toml", std::string(kShortNightly) + R"(
 [[step]]
 name = "finger-out"
 stimulus = { finger = false }

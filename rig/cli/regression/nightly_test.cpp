@@ -17,7 +17,7 @@ class FirmwareProject {
     folder_.write("build.sh",
                   "avr-gcc -mmcu=atmega328p -std=gnu11 -O2 -flto -DF_CPU=16000000UL *.c -o image.elf");
     folder_.write("plan.toml",
-                  std::string(kShortPlan) +
+                  std::string(kShortNightly) +
                       "[[step]]\nname = 'spo2-90'\nstimulus = { spo2 = 90, pulse_rate = '240 bpm' }");
     EXPECT_EQ(shell("git init -q && git add . && commit first && sh build.sh").exit_code, 0);
   }
@@ -66,7 +66,7 @@ TEST(Nightly, TheVirtualBoardPassesAndOtherNoiseIsNoRegression) {
 
 TEST(Compare, ExitCodesSayWhatChangedAndReportsAreNeverOverwritten) {
   const Scratch out;
-  const std::string plan = out.write("plan.toml", kShortPlan);
+  const std::string plan = out.write("plan.toml", kShortNightly);
   const auto run = [&](const char* name, const std::string& fault) {
     oxirig({"run", plan, "--station", "virtual", "--fault", fault, "--out", out / name});
     return out / name;

@@ -6,7 +6,7 @@
 namespace oxirig::test {
 
 /// One step at a fast pulse, which is over after some 3 s of board time.
-inline constexpr const char* kShortPlan = R"(extends = "light-to-time/limits"
+inline constexpr const char* kShortNightly = R"(extends = "light-to-time/limits"
 [[step]]
 name = "spo2-75"
 stimulus = { spo2 = 75, pulse_rate = "240 bpm", perfusion = "3 %" }

@@ -54,6 +54,14 @@ Arguments collect(const Command& command, const CLI::App& parser) {
     const CLI::Option* parsed = parser.get_option(option.name);
     if (parsed->count() > 0) given[option.name] = parsed->results();
   }
+  // An empty shell variable leaves "--serial --json", and the board would be named after the next option.
+  for (const Option& next : options_of(command)) {
+    for (const auto& [name, values] : given) {
+      if (next.name.starts_with("--") && name.starts_with("--") && std::ranges::count(values, next.name) > 0)
+        throw InputError(fmt::format("{} needs a value, and is followed by {}. Give one, or leave it out.",
+                                     name, next.name));
+    }
+  }
   return Arguments(std::move(given));
 }
 
@@ -71,7 +79,12 @@ std::string explain(const CLI::ParseError& error, const Command* command,
       continue;
     return fmt::format("'{}' has no option {}. {}", command->name, printable(name), suggest(name, names));
   }
-  return fmt::format("{}. Run 'oxirig {} --help'.", printable(error.what()), command->name);
+  std::string what = printable(error.what());
+  const std::string option = what.substr(0, what.find(':'));
+  if (what.find(" required ") != std::string::npos && what.ends_with(" missing"))
+    what = option + " needs a value";
+  if (what.find(": At Most ") != std::string::npos) what = option + " is given more than once";
+  return fmt::format("{}. Run 'oxirig {} --help'.", what, command->name);
 }
 
 int parse_and_run(const std::vector<Command>& commands, int argc, const char* const* argv) {
@@ -85,7 +98,11 @@ int parse_and_run(const std::vector<Command>& commands, int argc, const char* co
     parsers.push_back(add_command(app, command));
     first_words.emplace_back(split(command.name, ' ').front());
   }
-  const std::vector<std::string> words(argv + 1, argv + argc);
+  std::vector<std::string> words(argv + 1, argv + argc);
+  if (!words.empty() && words[0] == "help") {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
   if (!words.empty() && !words[0].starts_with('-') &&
       std::find(first_words.begin(), first_words.end(), words[0]) == first_words.end()) {
     throw InputError(
@@ -98,7 +115,7 @@ int parse_and_run(const std::vector<Command>& commands, int argc, const char* co
     return nullptr;
   };
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::Success& help) {
     return app.exit(help);
   } catch (const CLI::ParseError& error) {

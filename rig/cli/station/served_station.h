@@ -50,8 +50,7 @@ class ServedStation {
     arguments.insert(arguments.begin(), program());
     const auto shim = std::filesystem::read_symlink("/proc/self/exe").replace_filename("libserial_shim.so");
     return std::make_unique<Child>(arguments, std::string(20, '\n'),
-                                   std::vector<std::string>{"LD_PRELOAD=" + shim.string(),
-                                                            "ASAN_OPTIONS=verify_asan_link_order=0", mark()});
+                                   std::vector<std::string>{"LD_PRELOAD=" + shim.string(), mark()});
   }
 
   std::unique_ptr<Child> start_run(const std::string& plan = "light-to-time/production",

@@ -23,6 +23,8 @@ std::pair<const char*, const char*> word_and_action(const Record& record, bool k
   if (record.outcome == Outcome::fail) return {"FAIL", "Put the board in the reject bin."};
   if (record.outcome != Outcome::pass)
     return {"RIG FAULT", "Do not pass or reject the board. Have the rig checked, then scan it again."};
+  if (purpose_of(record) == kPurposeDryRun)
+    return {"DRY RUN", "Nothing was written to the board. It still needs its calibration."};
   return {"PASS", record.marginal ? "Marginal: tag the board, and send it on." : "Send the board on."};
 }
 

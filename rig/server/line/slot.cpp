@@ -55,7 +55,7 @@ void Line::Slot::load(const std::string& serial, const LineState& line, uint64_t
   read_history(*database);
   const bool known_good = is_known_good(setup.settings, serial);
   if (const std::string due = known_good_due(setup.settings, check_); !due.empty() && !known_good)
-    throw LineConflict(due);
+    throw LineConflict(state_.name.empty() ? due : "Slot " + state_.name + ": " + due);
 
   heading_.id = random_id();
   heading_.serial = serial;

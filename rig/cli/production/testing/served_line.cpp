@@ -2,6 +2,8 @@
 
 #include <httplib.h>
 
+#include <csignal>
+
 namespace oxirig::test {
 namespace {
 
@@ -43,6 +45,11 @@ bool eventually(const std::function<bool()>& holds) {
 ServedLine::ServedLine(std::vector<std::string> arguments, const std::vector<std::string>& environment)
     : process_(serve_command_line(std::move(arguments)), "", environment),
       port_(announced_port(process_, "http://127.0.0.1:")) {}
+
+ServedLine::~ServedLine() {
+  process_.signal(SIGTERM);
+  process_.wait(60);
+}
 
 HttpAnswer ServedLine::post(const std::string& route, const nlohmann::json& body) const {
   return http(port_, "POST", "/api/v1/" + route, body.dump());

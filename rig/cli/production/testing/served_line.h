@@ -31,6 +31,11 @@ class ServedLine {
  public:
   explicit ServedLine(std::vector<std::string> arguments, const std::vector<std::string>& environment = {});
 
+  ServedLine(const ServedLine&) = delete;
+  ServedLine& operator=(const ServedLine&) = delete;
+  /// Stops it as a service manager would, so that its threads' way out is tested too.
+  ~ServedLine();
+
   int port() const { return port_; }
   Child& process() { return process_; }
 
