@@ -1,5 +1,6 @@
 // Logged waveforms: their columns, time stamps and usable parts.
-// Seeds: ../shared/data/ppg/*_100hz_*
+// Seeds: drivers/recordings/seeds/* ../shared/data/ppg/*_100hz_*
+// Longest input: 2500
 #include "drivers/recordings/ppg_file.h"
 #include "rig/testing/fuzzing.h"
 

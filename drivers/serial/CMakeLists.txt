@@ -3,5 +3,5 @@ pkg_check_modules(serialport REQUIRED IMPORTED_TARGET GLOBAL libserialport)
 oxirig_folder(serial
   USES base settings instruments commands
   LINKS Boost::headers PkgConfig::serialport
-  ALONE terminal.cpp
+  ALONE link.cpp terminal.cpp
 )

@@ -1,5 +1,6 @@
 // Tables, with every cell read.
 // Seeds: ../shared/data/statistics/* ../shared/data/ppg/* drivers/files/seeds/*.csv
+// Longest input: 2500
 #include "drivers/tables/table.h"
 #include "rig/testing/fuzzing.h"
 

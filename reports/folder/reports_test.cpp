@@ -169,5 +169,16 @@ TEST(RunFolder, NeverHoldsTwoRuns) {
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder), {}), 4);
 }
 
+TEST(RecordJson, RefusesACountThatIsNone) {
+  const auto with_attempt = [](const std::string& number) {
+    return record_from_json(R"({"format": 1, "outcome": "pass", "steps": [{"attempt": )" + number + "}]}",
+                            "r.json");
+  };
+  EXPECT_EQ(with_attempt("2.0").steps.at(0).attempt, 2);
+  for (const char* number : {"1e308", "4294967296", "1.5"})
+    EXPECT_THAT(test::input_error([&] { with_attempt(number); }),
+                testing::HasSubstr("where a count belongs"));
+}
+
 }  // namespace
 }  // namespace oxirig

@@ -152,7 +152,7 @@ Record decode_record(Json json) {
   if (!json.is_object() || !json.contains("format") || !json.contains("outcome") || !json.contains("steps")) {
     throw InputError("it lacks 'format', 'outcome' or 'steps'");
   }
-  if (const int format = json["format"].get<int>(); format < 1 || format > kRecordFormat) {
+  if (const auto format = json["format"].get<double>(); format < 1 || format > kRecordFormat) {
     throw InputError(fmt::format("it has format {}, and this oxirig reads format {}", format, kRecordFormat));
   }
   Record record;

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+#include <limits>
 #include <nlohmann/json.hpp>
 #include <type_traits>
 #include <vector>
@@ -59,6 +61,12 @@ struct JsonCodec {
         if (const auto found = json.find(key); found != json.end() && !found->is_null())
           decode(*found, field);
       });
+    } else if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>) {
+      using Range = std::numeric_limits<T>;
+      const auto number = json.get<long double>();
+      if (!(number >= Range::min() && number <= Range::max() && number == std::floor(number)))
+        throw InputError(fmt::format("{} stands where a count belongs", json.dump()));
+      value = static_cast<T>(number);
     } else {
       json.get_to(value);
     }

@@ -1,5 +1,6 @@
 // A protocol file, then after a zero byte what a device sends in it. Without a zero byte the file is its own
-// input. Seeds: fixtures/protocols/*.toml
+// input.
+// Seeds: fixtures/protocols/*.toml
 #include "rig/frames/frames.h"
 #include "rig/settings/document.h"
 #include "rig/testing/fuzzing.h"

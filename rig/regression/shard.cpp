@@ -120,11 +120,12 @@ std::optional<Shard> shard_of(const Record& record, const std::string& source) {
   const auto damaged = [&] { return InputError({source}, "its 'shard' is damaged. Run this shard again."); };
   try {
     const auto json = nlohmann::ordered_json::parse(section->second);
-    Shard shard{json.at("index").get<int>(), json.at("count").get<int>(),
-                json.at("steps").get<std::vector<std::string>>(),
-                json.at("plan_steps").get<std::vector<std::string>>()};
-    if (shard.index < 1 || shard.index > shard.count || shard.count > kMaxShards) throw damaged();
-    return shard;
+    const auto index = json.at("index").get<double>();
+    const auto count = json.at("count").get<double>();
+    if (index < 1 || index > count || count > kMaxShards) throw damaged();
+    return Shard{static_cast<int>(index), static_cast<int>(count),
+                 json.at("steps").get<std::vector<std::string>>(),
+                 json.at("plan_steps").get<std::vector<std::string>>()};
   } catch (const nlohmann::ordered_json::exception&) {
     throw damaged();
   }

@@ -110,6 +110,10 @@ TEST(Merge, RefusesRecordsThatDoNotBelongTogether) {
   EXPECT_THAT(refusal([](Record& r) { r = passed_shards(2)[0].record; }), HasSubstr("Give each shard once"));
   EXPECT_THAT(refusal([](Record& r) { r.sections.clear(); }), HasSubstr("whole run"));
   EXPECT_THAT(refusal([](Record& r) { r.sections["shard"] = R"({"index": "2"})"; }), HasSubstr("damaged"));
+  const auto huge = [](Record& r) {
+    r.sections["shard"] = R"({"index": 1, "count": 1e308, "steps": [], "plan_steps": []})";
+  };
+  EXPECT_THAT(refusal(huge), HasSubstr("damaged"));
 }
 
 }  // namespace
