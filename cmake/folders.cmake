@@ -1,5 +1,5 @@
 # oxirig_folder(NAME [HOT] [USES ...] [LINKS ...] [TEST_USES ...] [TEST_LINKS ...] [EXCLUDE ...] [ALONE ...]
-#               [TEST_LABELS ...])
+#               [TEST_LABELS ...] [THREADED_TESTS ...])
 #
 # Makes the library oxirig::NAME from the folder's sources, NAME_test from its *_test.cpp and NAME_bench
 # from its *_bench.cpp. A test links only what its folder uses, so a wrong include fails to link.
@@ -10,6 +10,7 @@
 #   EXCLUDE      sources that belong to no library, such as a main()
 #   ALONE        sources that cannot share a translation unit
 #   TEST_LABELS  CTest labels; "threads" also runs the tests under ThreadSanitizer
+#   THREADED_TESTS  GoogleTest patterns, where only some of the tests start a thread and so are to run there
 #
 # A folder compiles as one translation unit, which reads its headers once and cuts the time of a build
 # and of clang-tidy to about a third. Names in anonymous namespaces must therefore differ within a folder.
@@ -58,7 +59,7 @@ function(oxirig_compile_as target level)
 endfunction()
 
 function(oxirig_folder name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "HOT" "" "USES;LINKS;TEST_USES;TEST_LINKS;EXCLUDE;ALONE;TEST_LABELS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "HOT" "" "USES;LINKS;TEST_USES;TEST_LINKS;EXCLUDE;ALONE;TEST_LABELS;THREADED_TESTS")
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
   list(REMOVE_ITEM sources "" ${arg_EXCLUDE})
   set(tests ${sources})
@@ -94,7 +95,15 @@ function(oxirig_folder name)
     target_link_libraries(${name}_test PRIVATE oxirig::${name} oxirig::testing ${arg_TEST_USES}
                           ${arg_TEST_LINKS} GTest::gmock_main)
     oxirig_compile_as(${name}_test -O0)
-    add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
+    set(filter)
+    if(arg_THREADED_TESTS)
+      list(APPEND arg_TEST_LABELS threads)
+    endif()
+    if(arg_THREADED_TESTS AND OXIRIG_SANITIZE STREQUAL "thread")
+      list(JOIN arg_THREADED_TESTS ":" filter)
+      set(filter --gtest_filter=${filter})
+    endif()
+    add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1 ${filter})
     # The long tests, which run the whole program, start first, so that no core waits for one at the end.
     if(name MATCHES "_commands$")
       set_tests_properties(${name} PROPERTIES COST 1000)

@@ -1,1 +1,1 @@
-oxirig_folder(commands USES base settings config)
+oxirig_folder(commands USES base settings config TEST_LABELS threads)

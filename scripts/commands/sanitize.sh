@@ -9,21 +9,34 @@ need build test sanitize
 # Clang instruments this code in half the time that GCC takes. Warnings are the ordinary build's business.
 clang=(-DCMAKE_C_COMPILER=clang-16 -DCMAKE_CXX_COMPILER=clang++-16 -DOXIRIG_WERROR=OFF)
 
-# A sanitizer's usual exit code is 1, which a test of the program would take for a board that fails.
-export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 TSAN_OPTIONS=exitcode=99:halt_on_error=1
+# sanitized_tests TREE [CTEST OPTIONS]. Reports go to files, so that one from a server or a helper whose exit code no
+# test reads still fails the run. The usual exit code, 1, would be taken for a board that fails.
+sanitized_tests() {
+  local tree=$1 logs=$PWD/$1/sanitizer-reports status=0 fixed_addresses=(setarch -R)
+  local common=exitcode=99:halt_on_error=1:log_path=$logs/report
+  rm -rf "$logs"
+  mkdir "$logs"
+  # These sanitizers cannot always start where the kernel randomises 32 bits of an address. A container may forbid setarch.
+  setarch -R true 2>/dev/null || fixed_addresses=()
+  ASAN_OPTIONS=$common:verify_asan_link_order=0 UBSAN_OPTIONS=$common:print_stacktrace=1 TSAN_OPTIONS=$common \
+    "${fixed_addresses[@]}" ctest --test-dir "$tree" --output-on-failure --no-tests=error -j "$jobs" "${@:2}" || status=$?
+  if grep -rqs Sanitizer "$logs"; then
+    cat "$logs"/* >&2
+    return 1
+  fi
+  return "$status"
+}
 
 if [[ $which != thread ]]; then
   configure build-asan "${clang[@]}" -DOXIRIG_SANITIZE=address,undefined
   compile build-asan all oxirig_tests
   # These simulate minutes of board time, which takes ten times as long here. Shorter tests run the same code.
   long='Nightly.*:Recipes.*:*.MutantsAreCaught:*OnARealRecording:*KeepsItsCalibration*:*.NightlyMeasures*'
-  GTEST_FILTER=-$long ctest --test-dir build-asan --output-on-failure --no-tests=error -j "$jobs"
+  long+=':*.ACalibratedBoardPasses*:*.NeitherAShardNorADryRun*'
+  GTEST_FILTER=-$long sanitized_tests build-asan
 fi
 if [[ $which != address ]]; then
   configure build-tsan "${clang[@]}" -DOXIRIG_SANITIZE=thread
   compile build-tsan oxirig_thread_tests
-  # This TSan cannot start where the kernel randomises 32 bits of an address. A container may forbid setarch.
-  fixed_addresses=(setarch -R)
-  setarch -R true 2>/dev/null || fixed_addresses=()
-  "${fixed_addresses[@]}" ctest --test-dir build-tsan --output-on-failure --no-tests=error -j "$jobs" -L threads
+  sanitized_tests build-tsan -L threads
 fi

@@ -16,6 +16,7 @@ oxirig_folder(judging_commands
     toolkit
   LINKS nlohmann_json::nlohmann_json
   TEST_LINKS nlohmann_json::nlohmann_json
+  THREADED_TESTS CoverageCommand.ShowsWhat* RunCommand.ASignal*
 )
 if(TARGET judging_commands_test)
   add_dependencies(judging_commands_test oxirig)

@@ -3,6 +3,7 @@ oxirig_folder(station_commands
   USES shell toolkit sequencer checks files station served_bench
   LINKS nlohmann_json::nlohmann_json
   TEST_LINKS nlohmann_json::nlohmann_json
+  THREADED_TESTS LiveRun.Ends* LiveRun.Blames* Capture.KeepsOnly*
 )
 if(TARGET station_commands_test)
   add_dependencies(station_commands_test oxirig serial_shim)
