@@ -18,7 +18,8 @@ struct CaptureOptions {
   std::optional<size_t> channel_count;  ///< of raw binary
   /// Of raw binary, from bit 0; for any other kind, new names for its channels in their order.
   std::vector<std::string> channel_names;
-  /// Read on where a simulator paused its dump. Nothing that gives a verdict may set this.
+  /// Read on where a simulator paused its dump, or times are rounded. Nothing that gives a verdict may set
+  /// this.
   bool allow_gaps = false;
 };
 

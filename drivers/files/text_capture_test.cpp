@@ -194,6 +194,7 @@ TEST(TextCaptures, ACutIsNoticedWhereverTheFormatShowsIt) {
   for (const std::string& whole :
        {sigrok + vcd + "#1300", kOneWire + vcd, csv, csv + "0.300,1", csv + "\nExported by Logic\n"})
     EXPECT_EQ(from_text(whole).traces[0].edges.size(), 299U);
+  EXPECT_THAT(from_text(csv + "0.300,1").notes, testing::Contains(HasSubstr("last line has no end")));
   EXPECT_THAT(text_refusal(csv + "A second export\n0.400,0\n"), HasSubstr("joined"));
 }
 
@@ -231,6 +232,13 @@ TEST(Vcd, AWideVectorCostsOnlyTheBitsThatChange) {
   EXPECT_THAT(text_refusal(header + repeated("bx !\nb0 !\n", 2000)),
               HasSubstr("limit of 256 bits for each digit"));
   EXPECT_THAT(from_text(kOneWire + "#0 z! #9").notes, ElementsAre(HasSubstr("Never 0 or 1")));
+}
+
+TEST(LogicCsv, TimesThatLoseTheirDigitsAreNoEvidence) {
+  std::string text = "Time [s],a\n";
+  for (int i = 0; i < 2000; ++i) text += fmt::format("{:.6e},{}\n", std::floor(i * 7864.3) / 12e6, i % 2);
+  EXPECT_THAT(text_refusal(text), HasSubstr("rounded to 1 µs"));
+  EXPECT_EQ(from_text(text, {.allow_gaps = true}).traces[0].edges.size(), 1999U);
 }
 
 }  // namespace

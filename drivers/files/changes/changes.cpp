@@ -20,7 +20,7 @@ constexpr size_t kNamesInANote = 8;
 class SampledChanges : public CaptureFile {
  public:
   SampledChanges(std::unique_ptr<ChangeReader> reader, std::string file, const CaptureOptions& options)
-      : reader_(std::move(reader)), file_(std::move(file)) {
+      : reader_(std::move(reader)), file_(std::move(file)), exact_(!options.allow_gaps) {
     info_.channels = reader_->header().channels;
     read_more();
     if (waiting_.empty()) throw InputError({file_}, "it holds no values. Check that it was saved whole.");
@@ -66,6 +66,7 @@ class SampledChanges : public CaptureFile {
     }
     do {
       read_more();
+      if (exact_ && reader_->header().usual_rate_hz) refuse_lost_digits();
       // More changes may follow at the last sample so far, so those wait for the next block.
       const uint64_t last = waiting_.empty() ? position_ : sample_of(waiting_.back().tick);
       finished_ = !more_;
@@ -85,6 +86,21 @@ class SampledChanges : public CaptureFile {
  private:
   void read_more() {
     while (more_ && waiting_.size() < kChangesPerBlock) more_ = reader_->read(waiting_);
+  }
+
+  /// A spreadsheet keeps only so many digits of each time, and the board would be blamed for the rounding.
+  void refuse_lost_digits() {
+    constexpr size_t kEnough = 200;
+    constexpr double kHarmlessS = 20e-9;
+    if (waiting_.size() < 2 * kEnough) return;
+    if (first_resolution_ == 0) first_resolution_ = time_resolution(std::span(waiting_).first(kEnough));
+    const int64_t resolution = time_resolution(std::span(waiting_).last(kEnough));
+    const double seconds = static_cast<double>(resolution) / reader_->header().tick_hz;
+    if (resolution <= first_resolution_ || seconds < kHarmlessS) return;
+    throw InputError({file_},
+                     fmt::format("its later times are rounded to {}, as by a spreadsheet. Use the export as "
+                                 "the analyzer wrote it.",
+                                 format_si(seconds, "s")));
   }
 
   /// A signal that starts as x, or is not given at first, is taken to have had its first known level. Returns
@@ -167,7 +183,9 @@ class SampledChanges : public CaptureFile {
 
   std::unique_ptr<ChangeReader> reader_;
   std::string file_;
+  bool exact_;  ///< a verdict may rest on these times
   CaptureInfo info_;
+  int64_t first_resolution_ = 0;
   std::string rate_note_;
   std::vector<std::string> late_;  ///< channels that had no level at the start
   double samples_per_tick_ = 1;

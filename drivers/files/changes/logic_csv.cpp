@@ -78,6 +78,12 @@ class LogicCsvReader : public ChangeReader {
   /// Saleae's last row is the end of the capture, and sigrok's is its last sample.
   int64_t end_tick() const override { return tick_ + (header_.usual_rate_hz ? 0 : 1); }
 
+  std::vector<std::string> notes() const override {
+    std::vector<std::string> notes;
+    lines_.note_missing_line_end(notes);
+    return notes;
+  }
+
   bool read(std::vector<LevelChange>& changes) override {
     if (rows_ > 0 && !next_row()) {
       if (last_row_changed_) lines_.require_line_end();

@@ -38,6 +38,7 @@ class VcdReader : public ChangeReader {
       notes.push_back(fmt::format("{} real, string or event variables were left out.", declared_.left_out));
     }
     if (gaps_ > 0) notes.push_back(fmt::format("The dump has {} pauses, in which edges are missing.", gaps_));
+    words_.lines().note_missing_line_end(notes);
     return notes;
   }
 

@@ -46,7 +46,7 @@ void print_ppg_text(const PpgFile& file, double spo2, const Curve& curve) {
   const PulseResult& pulse = file.pulse;
   fmt::print("Red is {} and IR is {}, at {:.4g} Hz: {} beats in {:.1f} s\n\n", file.red_column,
              file.ir_column, file.rate_hz, pulse.beats, pulse.seconds);
-  fmt::print("  R           {:.3f} ± {:.3f}\n", pulse.ratio.value, pulse.ratio.uncertainty);
+  fmt::print("  R           {:.3f} ± {:.3f}\n", pulse.ratio.value, std::max(pulse.ratio.uncertainty, 0.001));
   fmt::print("  SpO2        {:.1f} %, by {:g} - {:g} R{}\n", spo2, curve.a, curve.b,
              curve.c != 0 ? fmt::format(" {:+g} R²", curve.c) : "");
   fmt::print("  pulse rate  {:.1f} bpm\n", pulse.median_pulse_rate_bpm);

@@ -166,6 +166,22 @@ TEST(Pleth, BreathingAsLargeAsThePulseLeavesRAlone) {
   }
 }
 
+TEST(Pleth, FindsAWeakPulseUnderBreathingManyTimesItsSize) {
+  for (const double bpm : {50, 72, 100}) {
+    const auto pulse = watch({.bpm = bpm,
+                              .ratio = 0.5,
+                              .perfusion = 0.003,
+                              .noise = 1e-4,
+                              .wander = 0.01,
+                              .rate_hz = 100,
+                              .seconds = 30})
+                           .pulse;
+    ASSERT_TRUE(pulse) << bpm;
+    EXPECT_NEAR(pulse->median_pulse_rate_bpm, bpm, 1);
+    EXPECT_NEAR(pulse->ratio.value, 0.5, 0.02);
+  }
+}
+
 TEST(Pleth, ANoisyPulseThatIsSteadyShowsNoSwingOfRAndNoPause) {
   for (uint64_t seed = 1; seed <= 20; ++seed) {
     const PulseResult pulse =

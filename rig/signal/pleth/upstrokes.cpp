@@ -17,6 +17,9 @@ namespace {
 constexpr double kShortestBeatS = 60.0 / 345;
 constexpr double kLongestBeatS = 60.0 / 22;
 constexpr double kLeastRhythm = 0.35;
+/// Filtering lends drift a rhythm, so what is found only that way must repeat more closely.
+constexpr double kLeastFilteredRhythm = 0.75;
+constexpr double kBreathingBelowHz = 0.5;
 
 struct Rise {
   double place = 0;     ///< in samples
@@ -58,7 +61,7 @@ double likeness(const std::vector<float>& signal, size_t lag) {
 }
 
 /// The shortest lag, in samples, at which the signal nearly repeats: one beat, or half of one.
-std::optional<double> time_scale(std::span<const double> blood) {
+std::optional<double> time_scale(std::span<const double> blood, double least_rhythm) {
   const std::vector<float> signal = rhythm_signal(blood);
   const auto shortest = static_cast<size_t>(kShortestBeatS * kUpstrokeRateHz / 2);
   const size_t longest =
@@ -77,7 +80,7 @@ std::optional<double> time_scale(std::span<const double> blood) {
     dipped = dipped || now < std::max(0.0, best - 0.4) || (best == 0 && now < 0.5);
     older = std::exchange(old, now);
   }
-  if (best < kLeastRhythm) return std::nullopt;
+  if (best < least_rhythm) return std::nullopt;
   for (const auto& [lag, height] : peaks) {
     if (height >= 0.65 * best) return 2.0 * static_cast<double>(lag);
   }
@@ -188,11 +191,8 @@ std::vector<Rise> without_diastolic(const std::vector<Rise>& rises) {
   return systolic;
 }
 
-}  // namespace
-
-std::vector<double> find_upstrokes(std::span<const double> blood, double noise) {
-  if (static_cast<double>(blood.size()) < 2 * kShortestBeatS * kUpstrokeRateHz) return {};
-  const auto scale = time_scale(blood);
+std::vector<double> upstrokes_in(std::span<const double> blood, double noise, double least_rhythm) {
+  const auto scale = time_scale(blood, least_rhythm);
   if (!scale) return {};
   const double cutoff = std::max(5 / *scale, 4 / kUpstrokeRateHz);
   const auto reach = static_cast<size_t>(std::clamp(0.06 * *scale, 2.0, 0.08 * kUpstrokeRateHz));
@@ -214,6 +214,22 @@ std::vector<double> find_upstrokes(std::span<const double> blood, double noise) 
   const double climb_noise = noise * std::sqrt(4 * cutoff);
   if (strengths.empty() || quantile(strengths, 0.5) < 4 * climb_noise + 1e-9) return {};
   return times_s;
+}
+
+}  // namespace
+
+std::vector<double> find_upstrokes(std::span<const double> blood, double noise) {
+  const double seconds = static_cast<double>(blood.size()) / kUpstrokeRateHz;
+  if (seconds < 2 * kShortestBeatS) return {};
+  std::vector<double> times_s = upstrokes_in(blood, noise, kLeastRhythm);
+  // Rises that are further apart than any beat are breaths.
+  const bool found = times_s.size() > 1 && times_s.back() - times_s.front() <
+                                               kLongestBeatS * static_cast<double>(times_s.size() - 1);
+  if (found || seconds < 3 * kLongestBeatS) return times_s;
+  std::vector<double> pulse = smoothed(blood, kBreathingBelowHz / kUpstrokeRateHz);
+  for (size_t i = 0; i < pulse.size(); ++i) pulse[i] = blood[i] - pulse[i];
+  std::vector<double> filtered_s = upstrokes_in(pulse, noise, kLeastFilteredRhythm);
+  return filtered_s.empty() ? times_s : filtered_s;
 }
 
 }  // namespace oxirig
