@@ -157,7 +157,8 @@ TEST(Vcd, TakesNoBitTimeOrClockForASampleRate) {
   for (const uint64_t longest : {1, 9}) {
     Random random(7);
     std::string text = kOneWire;
-    for (uint64_t i = 0, at = 0; i < 200; ++i, at += 8680 * (1 + random.bits() % longest)) {
+    for (uint64_t i = 0, at = 0; i < 200;
+         ++i, at += 8680 * (i % 10 == 9 ? 200 + i / 10 % 2 : 1 + random.bits() % longest)) {
       text += fmt::format("#{} {}!\n", at, i % 2);
     }
     EXPECT_EQ(from_text(text).info.sample_rate_hz, 1e9);
@@ -187,8 +188,8 @@ TEST(TextCaptures, ACutIsNoticedWhereverTheFormatShowsIt) {
     vcd += fmt::format("#{} {}!\n", 1000 + i, i % 2);
     csv += fmt::format("0.{:03},{}\n", i, i % 2);
   }
-  EXPECT_THAT(text_refusal(kOneWire + vcd + "#1300 0!"), HasSubstr(":304: the file stops within this line"));
-  EXPECT_THAT(text_refusal(csv + "0.300,0"), HasSubstr(":302: the file stops within this line"));
+  EXPECT_THAT(from_text(kOneWire + vcd + "#1300 0!").notes,
+              testing::Contains(HasSubstr("last line has no end")));
   const std::string sigrok = "$comment Acquisition with 1/8 channels at 1 GHz $end\n" + kOneWire;
   EXPECT_THAT(text_refusal(sigrok + vcd), HasSubstr("cut off"));
   for (const std::string& whole :

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <map>
 
 #include "drivers/recordings/timeline.h"
 #include "rig/base/files.h"
@@ -60,20 +59,19 @@ void warn_of_skipped(const Table& table, PpgFile& file) {
 
 /// A converter at the end of its range cuts the pulse of one colour short, which falsifies R.
 void warn_of_clipping(const std::vector<double>& light, const std::string& column, PpgFile& file) {
-  std::map<double, size_t> counts;
-  size_t used = 0;
-  for (const RowSpan& span : file.used) {
-    for (size_t row = span.first; row < span.last; ++row, ++used) {
-      ++counts[light[row]];
-      if (counts.size() > 4) counts.erase(counts.begin());
-    }
-  }
-  const auto [top, at_top] = *counts.rbegin();
-  counts.erase(std::prev(counts.end()));
+  std::vector<double> values;
+  for (const RowSpan& span : file.used)
+    values.insert(values.end(), light.begin() + static_cast<ptrdiff_t>(span.first),
+                  light.begin() + static_cast<ptrdiff_t>(span.last));
+  const size_t used = values.size();
+  const double top = quantile(values, 0.98);  // above it are only stray samples
+  const auto at_top = static_cast<size_t>(std::ranges::count(values, top));
+  std::erase_if(values, [&](double value) { return !(value < top); });
+  if (20 * at_top < used || values.empty()) return;
   // A clean pulse rests at its brightest too, but comes to it gradually, or in few steps.
+  const auto just_below = static_cast<size_t>(std::ranges::count(values, std::ranges::max(values)));
   const bool full_scale = std::has_single_bit(static_cast<uint64_t>(std::min(top, 1e18)) + 1);
-  const auto rare = [most = at_top](const auto& entry) { return 20 * entry.second < most; };
-  if (20 * at_top < used || !(full_scale || (5 * at_top > used && std::ranges::all_of(counts, rare)))) return;
+  if (at_top < (full_scale ? 10 : 20) * just_below || (!full_scale && 5 * at_top < used)) return;
   file.warnings.push_back(fmt::format(
       "{} stays at its highest value in {:.0f} % of the rows. If it clips there, R is wrong: log again "
       "with less light or gain.",

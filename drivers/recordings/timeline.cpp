@@ -58,7 +58,8 @@ std::optional<size_t> time_column(const Table& table, const PpgOptions& options,
   }
   for (size_t column = 0; column < table.columns().size(); ++column) {
     const std::string& unit = table.columns()[column].unit;
-    if (!unit.empty() && convert({1, unit}, "s") && steps_of(table.numbers(column))) return column;
+    if (unit.empty() || !convert({1, unit}, "s")) continue;
+    if (const auto steps = steps_of(table.numbers(column)); steps && steps->regular) return column;
   }
   for (size_t column = 0; column < table.columns().size() && !table.has_header(); ++column) {
     if (std::find(signals.begin(), signals.end(), column) != signals.end() ||
@@ -88,24 +89,19 @@ std::optional<double> seconds_per_unit(const TableColumn& column, double usual_s
   return std::nullopt;
 }
 
-/// The first number from `from` on that is in hertz: "100 Hz", "62,5;Hz", "1 kHz", or one after "(Hz)".
+/// The first number from `from` on, if it is in hertz: "100 Hz", "62,5;Hz", "1 kHz", or one after "(Hz)".
 std::optional<double> hertz_in(std::string_view text, size_t from) {
-  for (size_t at = from; (at = text.find_first_of("0123456789", at)) != std::string_view::npos;) {
-    const size_t end = std::min(text.find_first_not_of("0123456789.,", at), text.size());
-    std::string number(text.substr(at, text.find_last_of("0123456789", end - 1) + 1 - at));
-    if (number.size() - std::min(number.find(','), number.size()) == 4) std::erase(number, ',');  // "1,000"
-    std::ranges::replace(number, ',', '.');
-    const std::string_view unit = text.substr(std::min(text.find_first_not_of(" ;", end), text.size()));
-    const auto value = parse_number(number);
-    if (value && unit.starts_with("khz")) return 1e3 * *value;
-    if (value && (unit.starts_with("hz") || unit.starts_with("sps"))) return value;
-    const std::string_view label = text.substr(from, at - from);
-    if (value && label.find("hz") != std::string_view::npos &&
-        label.find_first_of("0123456789") == std::string_view::npos)
-      return value;
-    at = end;
-  }
-  return std::nullopt;
+  constexpr std::string_view kDigits = "0123456789";
+  const size_t begin = text.find_first_of(kDigits, from);
+  if (begin == std::string_view::npos) return std::nullopt;
+  const size_t end = text.find_last_of(kDigits, text.find_first_not_of("0123456789.,", begin)) + 1;
+  const auto number = read_cell_number(text.substr(begin, end - begin));
+  const std::string_view unit = text.substr(std::min(text.find_first_not_of(" ,;", end), text.size()));
+  if (number && unit.starts_with("khz")) return 1e3 * number->value;
+  const bool in_label = text.find("hz") < begin && text.find_first_of(kDigits) == begin;
+  return number && (unit.starts_with("hz") || unit.starts_with("sps") || in_label)
+             ? std::optional(number->value)
+             : std::nullopt;
 }
 
 /// From a line such as "# Sample rate: 100 Hz".
@@ -113,11 +109,14 @@ std::optional<double> rate_in_preamble(const Table& table) {
   for (const SkippedLine& line : table.skipped()) {
     if (line.line > table.line(0)) break;
     std::string text = lower(line.text);
-    for (size_t tab = 0; (tab = text.find("\\x09")) != std::string::npos;) text.replace(tab, 4, " ");
-    for (const std::string& word : heading_words(text)) {
-      if (!word.starts_with("sampl") && !word.starts_with("abtast") && word != "fs") continue;
-      const auto after_word = hertz_in(text, text.find(word));
-      if (const auto rate_hz = after_word ? after_word : hertz_in(text, text.find("rate"))) return rate_hz;
+    for (size_t tab = 0; (tab = text.find("\\x09")) != std::string::npos;)
+      text.replace(tab, 4, " ");  // as it is shown
+    const bool has_fs = std::ranges::count(heading_words(text), "fs") > 0;
+    const size_t word =
+        std::min({text.find("sampl"), text.find("abtast"), has_fs ? text.find("fs") : std::string::npos});
+    if (word == std::string::npos) continue;
+    for (const size_t from : {word, text.find("rate")}) {
+      if (const auto rate_hz = hertz_in(text, from)) return rate_hz;
     }
   }
   return std::nullopt;

@@ -27,18 +27,27 @@ bool starts_with_letter(std::string_view cell) {
 }
 
 bool always_sums_up(std::string_view word) {
-  static constexpr auto kWords = std::to_array<std::string_view>(
-      {"total", "totals", "subtotal", "sum", "mean", "average", "avg", "median", "stdev", "stddev", "summe",
-       "gesamt", "mittelwert", "durchschnitt", "moyenne", "promedio"});
+  static constexpr auto kWords =
+      std::to_array<std::string_view>({"total", "totals", "subtotal", "sum", "mean", "average", "avg",
+                                       "median", "stdev", "stddev", "standarddeviation", "variance", "summe",
+                                       "gesamt", "mittelwert", "durchschnitt", "moyenne", "promedio"});
   return std::ranges::count(kWords, word) > 0;
 }
 
-/// "Max" is a summary among numbers or under the last row, but elsewhere it is a person.
+/// "Max" is a summary among numbers or other summaries, but alone it may be a person or a level.
 bool may_sum_up(std::string_view word) {
-  static constexpr auto kWords = std::to_array<std::string_view>(
-      {"min", "max", "minimum", "maximum", "sd", "std", "standard", "variance", "count", "range", "rows",
-       "grand", "overall", "page", "end", "anzahl"});
+  static constexpr auto kWords =
+      std::to_array<std::string_view>({"min", "max", "minimum", "maximum", "sd", "std", "count", "range",
+                                       "rows", "grand", "page", "end", "anzahl"});
   return always_sums_up(word) || std::ranges::count(kWords, word) > 0;
+}
+
+/// "O.5" and "n/a" are a row's damage.
+bool is_label(std::string_view cell) {
+  const auto letters =
+      std::ranges::count_if(cell, [](char c) { return std::isalpha(static_cast<uint8_t>(c)) != 0; });
+  return (letters >= 3 || cell.find_first_of("0123456789/") == std::string_view::npos) &&
+         !same_letters(cell, "nan");
 }
 
 }  // namespace
@@ -118,37 +127,38 @@ bool TableLayout::is_whole_row(size_t index) {
          count_numbers(cells_of(line(index))) == numeric_count_ && filled_width(cells_) <= width_;
 }
 
-bool TableLayout::is_common(std::string_view cell) const {
-  const auto found = label_counts_.find(cell);
-  return found != label_counts_.end() && found->second > 3;
+size_t TableLayout::uses_of(std::string_view label) const {
+  const auto found = label_counts_.find(label);
+  return found == label_counts_.end() ? 0 : found->second;
 }
 
 bool TableLayout::is_summary_label(std::string_view cell, size_t column) const {
   if (!starts_with_letter(cell)) return false;
   const auto words = heading_words(cell);
   if (column < table_.columns_.size() && table_.columns_[column].numeric) return may_sum_up(words.at(0));
-  return always_sums_up(words.at(0)) && (words.size() == 1 || !is_common(cell));
+  return always_sums_up(words.at(0)) && (words.size() == 1 || uses_of(cell) <= 3);
 }
 
-/// For a line at the table's end. `set_apart` says that a blank line lies above it.
-bool TableLayout::looks_like_footer(size_t index, bool set_apart) {
-  if (is_comment(line(index))) return true;
-  const auto filled = std::ranges::count_if(cells_of(line(index)), [](auto cell) { return !cell.empty(); });
+TableLayout::Sign TableLayout::sign_of_footer(size_t index, bool set_apart) {
+  if (is_comment(line(index))) return Sign::words;
+  const auto filled = static_cast<size_t>(
+      std::ranges::count_if(cells_of(line(index)), [](auto cell) { return !cell.empty(); }));
+  if (std::ranges::none_of(cells_, holds_number) && width_ > 1 && filled != width_) return Sign::words;
   bool first = true;
   for (size_t i = 0; i < cells_.size(); ++i) {
     if (cells_[i].empty()) continue;
     const bool leads = std::exchange(first, false);
-    if (!starts_with_letter(cells_[i]) || is_common(cells_[i])) continue;
+    if (!starts_with_letter(cells_[i]) || (!leads && i < width_) || uses_of(cells_[i]) > 1) continue;
     const auto words = heading_words(cells_[i]);
-    const bool among_numbers = i < width_ && table_.columns_[i].numeric;
-    // "O.5" and "nan" are a row's damage, not a label.
-    const bool is_label =
-        cells_[i].size() > 3 || cells_[i].find_first_of("0123456789/") == std::string_view::npos;
-    if (leads && among_numbers && is_label && words.at(0) != "nan") return true;
-    if (leads && set_apart && static_cast<size_t>(filled) < width_) return true;
-    if ((leads || i >= width_) && may_sum_up(words.at(0))) return true;
+    if (leads && i < width_ && table_.columns_[i].numeric && is_label(cells_[i])) return Sign::clear;
+    if (leads && set_apart && filled < width_) return Sign::clear;
+    if (always_sums_up(join(words, "")) ||
+        (words.size() <= 2 && (always_sums_up(words.front()) || always_sums_up(words.back()))))
+      return Sign::clear;
+    if (words.size() == 1 && may_sum_up(words[0]))
+      return set_apart || filled < width_ ? Sign::clear : Sign::weak;
   }
-  return std::ranges::none_of(cells_, holds_number) && width_ > 1 && static_cast<size_t>(filled) != width_;
+  return Sign::none;
 }
 
 size_t TableLayout::find_footer(size_t start) {
@@ -157,7 +167,13 @@ size_t TableLayout::find_footer(size_t start) {
   while (blank_above < lines_.size() && lines_[blank_above].number == lines_[blank_above - 1].number + 1)
     ++blank_above;
   size_t footer = lines_.size();
-  while (footer > least && looks_like_footer(footer - 1, footer > blank_above)) --footer;
+  size_t weak = 0;
+  for (size_t i = lines_.size(); i > least; --i) {
+    const Sign sign = sign_of_footer(i - 1, i > blank_above);
+    if (sign == Sign::none) break;
+    weak += sign == Sign::weak ? 1 : 0;
+    if (sign == Sign::clear || weak != 1) footer = i - 1;
+  }
   return footer;
 }
 

@@ -36,10 +36,12 @@ class TableLayout {
   void set_header(const Cells& cells, size_t index);
   void refuse_unquoted_decimal_commas(size_t first_row);
 
-  /// Whether so many rows hold this text that it is no summary's label.
-  bool is_common(std::string_view cell) const;
+  size_t uses_of(std::string_view label) const;
   bool is_summary_label(std::string_view cell, size_t column) const;
-  bool looks_like_footer(size_t index, bool set_apart);
+  /// A weak sign, such as a last row called "Max", counts only beside another.
+  enum class Sign { none, words, weak, clear };
+  /// For a line near the table's end. `set_apart` says that a blank line lies above it.
+  Sign sign_of_footer(size_t index, bool set_apart);
   /// The index of the first of the summaries and words that end the file.
   size_t find_footer(size_t start);
   /// Nothing for a row.

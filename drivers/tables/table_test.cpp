@@ -52,6 +52,8 @@ TEST(Table, EveryUsualFormGivesTheSameNumbers) {
            "Point,R,SpO2\n0,0.5,97.5\n1,0.9,90\n2,1.125,80\nGemiddelde,0.84,89.2\n",
            "R,SpO2\n0.5,97.5\n0.9,90\n1.125,80\n\n0.84,89.2,mean\nn,3\nNumber of points,3\nChecked by,AB\n",
            "Point,R,SpO2\nP0,0.5,97.5\nP1,0.9,90\nP2,1.125,80\n\nTolerance,,2\n",
+           "Level,R,SpO2\nStandard 1,0.5,97.5\nStandard 2,0.9,90\nmax,1.125,80\n",
+           "R,SpO2\n0.5,97.5\n0.9,90\n1.125,80,end of range\n",
            "Bench calibration\n2026,3\nR,SpO2\n0.5,97.5\n0.9,90\n1.125,80\n",
        }) {
     SCOPED_TRACE(text);
@@ -75,7 +77,7 @@ TEST(Table, AmbiguousAndDamagedFormsNameTheirCause) {
   EXPECT_THAT(refusal("R,SpO2\n0.5,97 %\n0.9,90 ms\n"), HasSubstr("t.csv:3: '90 ms' is not in %"));
   EXPECT_THAT(refusal("0.5,97\n0.9,90\n"), HasSubstr("no header, so give a number from 1 to 2"));
   EXPECT_THAT(refusal("R;SpO2\n944;1\n1.029;2\n"), HasSubstr("t.csv:3: the mark in '1.029'"));
-  EXPECT_THAT(refusal("R,SpO2\n0.5,97\n0.9,90\nO.9,80\n"), HasSubstr("t.csv:4: 'R' needs a number"));
+  EXPECT_THAT(refusal("R,SpO2\n0.5,97\n0.9,90\nO.95,80\n"), HasSubstr("t.csv:4: 'R' needs a number"));
   EXPECT_THAT(refusal("No,R,SpO2\n#1,0.5,97\n#2,0.9,90\n"), HasSubstr("Remove the # from each row"));
   EXPECT_THAT(refusal("R,SpO2\n"), HasSubstr("no rows"));
   EXPECT_THAT(refusal(""), HasSubstr("no rows"));

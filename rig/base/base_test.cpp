@@ -15,6 +15,7 @@ using testing::HasSubstr;
 
 TEST(Units, ConvertBetweenMultiples) {
   EXPECT_EQ(convert(parse_quantity("24 MHz"), "Hz"), 24e6);
+  EXPECT_EQ(convert(parse_quantity("4.1 MHz"), "Hz"), 4100000);
   EXPECT_EQ(convert(parse_quantity("24mhz"), "Hz"), 24e6);
   EXPECT_EQ(convert(parse_quantity("0.15 ms"), "µs"), 150);
   EXPECT_EQ(convert(parse_quantity("2 min"), "s"), 120);

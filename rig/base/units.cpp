@@ -120,6 +120,9 @@ std::optional<double> convert(const Quantity& quantity, std::string_view unit) {
   const double value = from->scale >= to->scale
                            ? quantity.value * std::round(from->scale / to->scale * 1e3) / 1e3
                            : quantity.value / (std::round(to->scale / from->scale * 1e3) / 1e3);
+  // "4.1 MHz" is a whole number of hertz, although 4.1 is not exact.
+  const double whole = std::round(value);
+  if (std::abs(value - whole) < 1e-15 * std::abs(value)) return whole;
   return std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 

@@ -39,13 +39,17 @@ struct Conditions {
   std::optional<double> pulse_began_s;  ///< power-up, a finger going in, or a change as drastic
   bool from_nothing = false;            ///< before that, the board had no pulse to read
 
+  /// A user has said what the stimulus was, and what they left out says nothing about it.
+  bool stimulus_is_told = false;
+
   /// The light has settled and any ramp has ended.
   double settled_s() const;
   /// The stimulus once any ramp has ended.
   std::optional<Finger> settled_stimulus() const;
   /// A person squeezes the finger, so its pulse has no steady rate.
   bool pulse_is_by_hand() const {
-    return pulse_began_s && stimulus && !stimulus->pulse_rate_bpm && !stimulus->recording;
+    return pulse_began_s && stimulus && !stimulus_is_told && !stimulus->pulse_rate_bpm &&
+           !stimulus->recording;
   }
   /// The standard uncertainty of any time or frequency, as a share of it, that the analyzer's crystal causes.
   double timebase_uncertainty() const { return capture ? capture->timebase_ppm * 1e-6 / std::sqrt(3) : 0; }

@@ -11,7 +11,8 @@ namespace {
 UartSettings parse_line_settings(const Setting& uart) {
   UartSettings line;
   line.baud = uart["baud"].quantity("baud", 50, 50e6);
-  if (!uart["baud"].is_text() && line.baud < 1000 && line.baud != std::floor(line.baud))
+  if (!uart["baud"].is_text() && line.baud < 1000 && line.baud != std::floor(line.baud) &&
+      std::lround(1000 * line.baud) % 1200 == 0)
     uart["baud"].refuse("the point in this number is a decimal one. Write it without a thousands separator.");
   line.data_bits = static_cast<int>(uart.integer_or("data_bits", line.data_bits, 5, 9));
   const std::string parity = uart.has("parity") ? uart["parity"].choice({"none", "even", "odd"}) : "none";

@@ -129,6 +129,11 @@ TEST(ShippedProtocols, ProtoCentral) {
   }
   EXPECT_EQ(last_frame("protocentral", from_hex("0A FA 0A 00 02 FE FF FF FF 0 0 0 0 0 0 00 0B"), {"ir"}),
             "spo2=- pulse_rate=- ir=-2");
+  for (const char* name : {"protocentral", "protocentral-swapped"}) {
+    EXPECT_EQ(last_frame(name, from_hex("0A FA 0A 00 02 A0 86 01 80 38 01 00 61 48 00 0B"), {}),
+              "spo2=- pulse_rate=-")
+        << "a byte is lost";
+  }
 }
 
 TEST(ShippedProtocols, Max3010x) {

@@ -22,6 +22,7 @@ ApiJson encode(const std::optional<Verdict>& verdict) {
   return {{"outcome", outcome_name(verdict->outcome)},
           {"marginal", verdict->marginal},
           {"rig_at_fault", verdict->rig_at_fault},
+          {"dry_run", verdict->dry_run},
           {"word", verdict->word},
           {"action", verdict->action},
           {"diagnosis", verdict->diagnosis},

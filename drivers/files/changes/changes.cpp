@@ -66,7 +66,7 @@ class SampledChanges : public CaptureFile {
     }
     do {
       read_more();
-      if (exact_ && reader_->header().usual_rate_hz) refuse_lost_digits();
+      if (exact_ && reader_->times_may_be_rounded()) refuse_lost_digits();
       // More changes may follow at the last sample so far, so those wait for the next block.
       const uint64_t last = waiting_.empty() ? position_ : sample_of(waiting_.back().tick);
       finished_ = !more_;
@@ -129,7 +129,7 @@ class SampledChanges : public CaptureFile {
   double find_rate(const std::vector<LevelChange>& edges) {
     const ChangeHeader& header = reader_->header();
     if (header.stated_rate_hz) return *header.stated_rate_hz;
-    const auto rate_hz = infer_sample_rate(edges, header.tick_hz);
+    const auto rate_hz = infer_sample_rate(edges, header.tick_hz, reader_->times_may_be_rounded());
     if (rate_hz && *rate_hz < header.tick_hz) {
       rate_note_ = fmt::format(
           "The file states no sample rate. Its edges fall on a grid of {}, so that is taken; "
@@ -145,7 +145,8 @@ class SampledChanges : public CaptureFile {
   }
 
   void doubt_given_rate(const std::vector<LevelChange>& edges) {
-    const double own_hz = infer_sample_rate(edges, reader_->header().tick_hz).value_or(INFINITY);
+    const double own_hz = infer_sample_rate(edges, reader_->header().tick_hz, reader_->times_may_be_rounded())
+                              .value_or(INFINITY);
     if (own_hz > 0.99 * info_.sample_rate_hz) return;
     rate_note_ = fmt::format(
         "Its edges fall on a grid of {}, which is coarser than --rate. If the times were rounded, export "

@@ -34,6 +34,9 @@ class ChangeReader {
   virtual bool read(std::vector<LevelChange>& changes) = 0;
   /// The last time that the file names.
   virtual int64_t end_tick() const = 0;
+  /// Whether its times so far are written as a spreadsheet does: with an exponent, or with fewer digits
+  /// later.
+  virtual bool times_may_be_rounded() const { return false; }
   virtual std::vector<std::string> notes() const { return {}; }
 };
 

@@ -86,22 +86,10 @@ std::optional<std::string_view> CaptureLines::next() {
   return last;
 }
 
-bool CaptureLines::lacks_line_end() const {
-  constexpr uint64_t kMostTypedLines = 200;  // a person's editor may leave the end off
-  return unended_ && line_ > kMostTypedLines;
-}
-
 void CaptureLines::note_missing_line_end(std::vector<std::string>& notes) const {
-  if (lacks_line_end())
+  constexpr uint64_t kMostTypedLines = 200;  // a person's editor may leave the end off
+  if (unended_ && line_ > kMostTypedLines)
     notes.emplace_back("The last line has no end. Check that the file was not cut off there.");
-}
-
-void CaptureLines::require_line_end() const {
-  if (lacks_line_end()) {
-    refuse(
-        "the file stops within this line, so it was probably cut off. Copy or export it again; if it is "
-        "whole, end the line.");
-  }
 }
 
 std::string CaptureLines::name(std::string_view text) const {

@@ -19,16 +19,13 @@ class CaptureLines {
   std::optional<std::string_view> next();
   /// Part of a line as UTF-8.
   std::string name(std::string_view text) const;
-  /// For a last line that changes a level. Throws InputError if it has no end: every exporter gives it one.
-  void require_line_end() const;
-  /// Adds a note where a file that could be whole has no end to its last line.
+  /// Adds a note where the last line has no end, which every exporter gives it.
   void note_missing_line_end(std::vector<std::string>& notes) const;
   /// Throws InputError at the last line given.
   [[noreturn]] void refuse(const std::string& message) const;
 
  private:
   bool refill();
-  bool lacks_line_end() const;
 
   std::string file_name_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;

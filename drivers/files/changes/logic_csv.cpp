@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "drivers/files/capture_limits.h"
 #include "drivers/files/changes/changes.h"
@@ -78,6 +79,8 @@ class LogicCsvReader : public ChangeReader {
   /// Saleae's last row is the end of the capture, and sigrok's is its last sample.
   int64_t end_tick() const override { return tick_ + (header_.usual_rate_hz ? 0 : 1); }
 
+  bool times_may_be_rounded() const override { return shortened_; }
+
   std::vector<std::string> notes() const override {
     std::vector<std::string> notes;
     lines_.note_missing_line_end(notes);
@@ -85,13 +88,9 @@ class LogicCsvReader : public ChangeReader {
   }
 
   bool read(std::vector<LevelChange>& changes) override {
-    if (rows_ > 0 && !next_row()) {
-      if (last_row_changed_) lines_.require_line_end();
-      return false;
-    }
+    if (rows_ > 0 && !next_row()) return false;
     const size_t first = time_ ? 1 : 0;
     if (cells_.size() != first + levels_.size()) return pass_over_footer(first + levels_.size());
-    const size_t changes_before = changes.size();
     std::rotate(cells_.begin(), cells_.begin() + time_column_, cells_.begin() + time_column_ + 1);
     advance_time();
     for (uint32_t channel = 0; channel < levels_.size(); ++channel) {
@@ -104,7 +103,6 @@ class LogicCsvReader : public ChangeReader {
       }
       if (levels_[channel] != *level) changes.push_back({tick_, channel, levels_[channel] = *level});
     }
-    last_row_changed_ = changes.size() > changes_before;
     ++rows_;
     return true;
   }
@@ -212,7 +210,8 @@ class LogicCsvReader : public ChangeReader {
       std::rotate(headings_.begin(), headings_.begin() + time_column_, headings_.begin() + time_column_ + 1);
     if (headings_.empty() && cells_.size() == listed_names_.size() + 1 && from_sigrok_) time_.emplace();
     // A level is one digit, so a first cell with many is a time.
-    if (headings_.empty() && !time_ && cells_.size() > 1 && cells_[0].size() > 4) time_.emplace();
+    if (headings_.empty() && !time_ && cells_.size() > 1 && cells_[0].size() > 4 && cells_[1].size() == 1)
+      time_.emplace();
     if (time_ && headings_.size() == 2 && lower(headings_[1]).starts_with("data["))
       lines_.refuse(
           "its channels are packed into one number. In Logic, export them with a column for each bit.");
@@ -248,6 +247,9 @@ class LogicCsvReader : public ChangeReader {
     const auto time = parse_csv_time(cells_[0]);
     if (!time)
       lines_.refuse(fmt::format("{} is not a time. Check the file at this line.", excerpt(cells_[0])));
+    const size_t decimals = cells_[0].size() - std::min(cells_[0].find_first_of(".,"), cells_[0].size());
+    shortened_ = shortened_ || decimals < std::exchange(decimals_, decimals) ||
+                 cells_[0].find_first_of("eE") != std::string_view::npos;
     if (rows_ == 0) {
       origin_ = *time;
       ticks_per_unit_ = time_->counts_samples ? 1
@@ -267,7 +269,8 @@ class LogicCsvReader : public ChangeReader {
   CaptureLines lines_;
   ChangeHeader header_;
   bool from_sigrok_ = false;
-  bool last_row_changed_ = false;
+  bool shortened_ = false;
+  size_t decimals_ = 0;  ///< of the last time
   char separator_ = ',';
   std::vector<std::string> listed_names_;
   std::vector<std::string> headings_;

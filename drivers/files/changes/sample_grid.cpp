@@ -37,26 +37,40 @@ bool on_grid(std::span<const LevelChange> edges, double period, double tolerance
 /// Sampling gives one width as n samples here and n + 1 there, and most widths span several samples. The grid
 /// of an exact simulation, such as its clock or bit time, fails one test or the other.
 bool looks_sampled(std::span<const LevelChange> edges, double period) {
-  // A long pulse that is n samples here and n + 1 there shows it too, whatever the other channels do.
-  constexpr int64_t kLongPulse = 100;
+  struct Widths {
+    std::set<int64_t> wide;
+    size_t narrow = 0;
+    size_t edges = 0;
+
+    void add(int64_t width) {
+      ++edges;
+      if (width < 3) {
+        ++narrow;
+      } else {
+        wide.insert(width);
+      }
+    }
+    bool show_sampling(int64_t from_width) const {
+      return narrow * 10 < edges && std::any_of(wide.lower_bound(from_width), wide.end(),
+                                                [&](int64_t width) { return wide.contains(width + 1); });
+    }
+  };
   std::map<uint32_t, int64_t> last_tick;
-  std::set<int64_t> widths;
-  size_t narrow = 0;
+  std::map<uint32_t, Widths> by_channel;
+  Widths all;
   for (const LevelChange& edge : edges) {
     const auto [last, first] = last_tick.try_emplace(edge.channel, edge.tick);
     if (first) continue;
     const int64_t width = std::llround(static_cast<double>(edge.tick - last->second) / period);
     last->second = edge.tick;
-    if (width < 3) {
-      ++narrow;
-    } else {
-      widths.insert(width);
-    }
+    all.add(width);
+    by_channel[edge.channel].add(width);
   }
-  const bool mostly_wide = narrow * 10 < edges.size();
-  return std::any_of(widths.begin(), widths.end(), [&](int64_t width) {
-    return widths.contains(width + 1) && (mostly_wide || width >= kLongPulse);
-  });
+  // One channel of long pulses shows it too, whatever crosstalk or fast bits the others have.
+  constexpr int64_t kLongPulse = 100;
+  return all.show_sampling(0) || std::ranges::any_of(by_channel, [](const auto& channel) {
+           return channel.second.edges >= kMinEdgesForGrid && channel.second.show_sampling(kLongPulse);
+         });
 }
 
 }  // namespace
@@ -67,7 +81,7 @@ int64_t time_resolution(std::span<const LevelChange> edges) {
   return resolution;
 }
 
-std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, double tick_hz) {
+std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, double tick_hz, bool rounded) {
   const auto step = static_cast<double>(common_step(edges));
   if (edges.size() < kMinEdgesForGrid || step == 0) return std::nullopt;
   const auto resolution = static_cast<double>(time_resolution(edges));
@@ -76,7 +90,8 @@ std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, doub
     if (period < 4 * resolution || period <= step) break;
     // Each of two rounded times is off by up to half the resolution, and a spreadsheet rounds later ones
     // more.
-    if (on_grid(edges, period, std::max(1.01 * resolution, period / 6)) && looks_sampled(edges, period))
+    if (on_grid(edges, period, std::max(1.01 * resolution, rounded ? period / 6 : 0)) &&
+        looks_sampled(edges, period))
       return rate_hz;
   }
   return looks_sampled(edges, step) ? std::optional(tick_hz / step) : std::nullopt;

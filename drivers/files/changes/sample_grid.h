@@ -12,7 +12,9 @@
 namespace oxirig {
 
 /// `edges` are true changes of level, in order of time. Nothing where they are too few, or look exact.
-std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, double tick_hz);
+/// `rounded` times may be further from their samples than their last digit suggests.
+std::optional<double> infer_sample_rate(std::span<const LevelChange> edges, double tick_hz,
+                                        bool rounded = false);
 
 /// The largest power of ten, in ticks, that divides the time between any two of `edges`.
 int64_t time_resolution(std::span<const LevelChange> edges);

@@ -47,7 +47,6 @@ class VcdReader : public ChangeReader {
     if (word.empty()) {
       if (in_section_)
         refuse("the file ends before the $end of its last section. Check that it was saved whole.");
-      if (ends_in_value_) words_.lines().require_line_end();
       if (ends_in_value_ && declared_.header.stated_rate_hz && now_ > origin_) {
         refuse(
             "sigrok ends a capture with its last time, and this one stops before that, so it was cut off. "

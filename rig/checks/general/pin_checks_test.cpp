@@ -39,6 +39,9 @@ TEST(Pulses, KeepsToAGridWherePulsesAreLeftOut) {
   EXPECT_NEAR(rig.value("p_frequency_hz"), 1e6 / 1001, 1e-6);
   EXPECT_NEAR(rig.value("p_skipped_pct"), 50, 1e-9);
   EXPECT_NEAR(rig.value("p_period_max_us"), 1001, 1e-9);
+  rig.pins["a"] = {{1000, 10, 100, 100'000, 300'000}};
+  rig.watch(0.4);
+  EXPECT_NEAR(rig.value("p_skipped_pct"), 50, 0.5) << "silence at either end counts";
 }
 
 TEST(Sequence, CountsEachSlipAndOverlap) {
@@ -129,6 +132,20 @@ TEST(PinChecks, SayWhatIsWrongWithATable) {
               HasSubstr("two or more"));
   EXPECT_THAT(refusal_of("check = [{ kind = 'window', name = 'w', pins = 'a', inside = 'a' }]"),
               HasSubstr("its own window"));
+}
+
+TEST(Sequence, WithAPeriodCountsCyclesThatAreLeftOutWhole) {
+  CheckRig rig("check = [{ kind = 'sequence', name = 's', order = ['a', 'b'], period = '1 ms' }]");
+  const auto errors_without = [&](uint64_t from_us, uint64_t to_us) {
+    rig.pins = {{"a", {{1000, 10, 100, 0, from_us}, {1000, 10, 100, to_us}}},
+                {"b", {{1000, 200, 100, 0, from_us}, {1000, 200, 100, to_us}}}};
+    rig.watch(0.05);
+    return rig.value("s_order_errors");
+  };
+  EXPECT_EQ(errors_without(20'000, 20'000), 0);
+  EXPECT_EQ(errors_without(20'000, 21'000), 1);
+  EXPECT_EQ(errors_without(0, 3000), 3);
+  EXPECT_EQ(errors_without(45'000, 60'000), 5);
 }
 
 }  // namespace

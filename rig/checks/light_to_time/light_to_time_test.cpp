@@ -244,12 +244,15 @@ TEST(LightToTime, WithoutAStimulusHoldsEachReadingToTheLight) {
   using testing::ElementsAre;
   const auto with_line = [](const std::string& line) {
     return failures({.seconds = 8,
-                     .change = [&](Period& period) { period.lines += period.number == 3000 ? line : ""; },
+                     .change = [&](Period& period) { period.lines += period.number == 5000 ? line : ""; },
                      .stimulus_known = false});
   };
   EXPECT_THAT(with_line(""), IsEmpty());
   EXPECT_THAT(with_line("V,93,120\n"), ElementsAre("spo2_worst_error"));
   EXPECT_THAT(with_line("V,90,124\n"), ElementsAre("pulse_rate_worst_error_bpm"));
+  const auto early = [](Period& period) { period.lines += period.number == 500 ? "V,90,124\n" : ""; };
+  EXPECT_THAT(failures({.seconds = 8, .change = early, .stimulus_known = false}), IsEmpty())
+      << "it averages earlier beats";
   // The light goes to 94 %, and the reading stays at 90.
   EXPECT_THAT(failures({.seconds = 8, .stimulus_known = false, .fault_from_s = 5.5, .red_share = 0.8}),
               ElementsAre("spo2_worst_error"));

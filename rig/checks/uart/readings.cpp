@@ -60,6 +60,9 @@ class ReadingsCheck : public Check {
       if (spo2 == nullptr && rate == nullptr) continue;
       take(frame.time_s, spo2, spo2_, spo2_series_);
       take(frame.time_s, rate, rate_, rate_series_);
+      if (rate != nullptr && rate->valid) own_beat_s_ = 60 / std::clamp(rate->number, 25.0, 300.0);
+      take_if_within(frame.time_s, spo2, board_.averaging.spo2_beats, spo2_within_);
+      take_if_within(frame.time_s, rate, board_.averaging.pulse_rate_beats, rate_within_);
       const bool valid = (spo2 != nullptr && spo2->valid) || (rate != nullptr && rate->valid);
       if (frame.time_s < conditions_.presented_s) {
         // A quick board notices the finger going out before the stimulus has settled.
@@ -84,16 +87,17 @@ class ReadingsCheck : public Check {
     add("reported_spo2", true, spo2);
     add("reported_pulse_rate_bpm", true, rate);
     // Where the stimulus does not know a value, the light's own beats stand in for it.
-    const auto by_light = [&](const Reading& reported) {
-      return findings.beat_range && !reported.expected && reported.state == Reading::State::measured &&
-             !finger.recording && !conditions_.pulse_is_by_hand();
+    const auto by_light = [&](const Reading& reported, const ReportedValue& within) {
+      return findings.beat_range && within.count() > 0 && !reported.expected &&
+             reported.state == Reading::State::measured && !finger.recording &&
+             !conditions_.pulse_is_by_hand();
     };
     add("spo2_worst_error", true,
-        by_light(spo2) ? spo2_beyond(*findings.beat_range, spo2) : worst_error(spo2, spo2_));
+        by_light(spo2, spo2_within_) ? spo2_beyond(*findings.beat_range, spo2) : worst_error(spo2, spo2_));
     add("pulse_rate_worst_error_bpm", true,
-        by_light(rate)
-            ? rate_.worst_excess(findings.beat_range->least_rate_bpm, findings.beat_range->greatest_rate_bpm)
-            : worst_error(rate, rate_));
+        by_light(rate, rate_within_) ? rate_within_.worst_excess(findings.beat_range->least_rate_bpm,
+                                                                 findings.beat_range->greatest_rate_bpm)
+                                     : worst_error(rate, rate_));
     add("readings_missing", true, readings_missing(findings, spo2, rate));
     add("spo2_against_counts", true, spo2_against_counts(findings, spo2));
     add("pulse_rate_against_counts_bpm", true, rate_against_counts(findings, rate));
@@ -110,6 +114,14 @@ class ReadingsCheck : public Check {
     if (field == nullptr) return;
     value.add(time_s, field->valid ? std::optional(field->number) : std::nullopt);
     if (field->valid) series.add(time_s, field->number);
+  }
+
+  /// A reading that averages beats from before the watch cannot be held to those within it.
+  void take_if_within(double time_s, const FieldValue* field, double beats, ReportedValue& value) const {
+    const double delay_s = board_.averaging.delay_s + conditions_.uart_latency_s;
+    if (field != nullptr && field->valid &&
+        time_s > conditions_.settled_s() + (beats + 2) * own_beat_s_ + delay_s)
+      value.add(time_s, field->number);
   }
 
   void follow_validity(double time_s, bool valid) {
@@ -163,7 +175,8 @@ class ReadingsCheck : public Check {
     const auto implied = [&](double ratio) { return std::min(board_.curve.spo2(ratio), 100.0); };
     const double low = implied(range.greatest_ratio);
     const double high = implied(range.least_ratio);
-    Reading wild = spo2_.worst_excess(std::min({low, high, mean.value}), std::max({low, high, mean.value}));
+    Reading wild =
+        spo2_within_.worst_excess(std::min({low, high, mean.value}), std::max({low, high, mean.value}));
     const bool quick = board_.averaging.spo2_beats <= 2 && board_.averaging.delay_s == 0;
     const double unfollowed =
         implied(range.least_lasting_ratio) - implied(range.greatest_lasting_ratio) - spo2_.span();
@@ -253,6 +266,9 @@ class ReadingsCheck : public Check {
   std::optional<Finger> finger_;
   ReportedValue spo2_;
   ReportedValue rate_;
+  ReportedValue spo2_within_{ReportedValue::Schedule()};
+  ReportedValue rate_within_{ReportedValue::Schedule()};
+  double own_beat_s_ = oxirig::beat_s(Finger());  ///< by the board's latest pulse rate
   SeriesBuilder spo2_series_{"reported_spo2", "%"};
   SeriesBuilder rate_series_{"reported_pulse_rate", "bpm"};
   double until_s_ = 0;

@@ -47,8 +47,8 @@ std::optional<size_t> reference_column(const Table& table) {
   if (const auto named = table.find({"reference spo2", "ref spo2", "spo2 reference", "spo2 ref", "sao2"},
                                     Table::Match::whole))
     return named;
-  for (const char* word : {"reference", "ref", "phantom", "simulator", "stimulus", "set", "setpoint", "true",
-                           "nominal", "target"}) {
+  for (const char* word :
+       {"reference", "ref", "phantom", "simulator", "stimulus", "set", "setpoint", "true"}) {
     for (size_t column = 0; column < table.columns().size(); ++column) {
       std::vector<std::string> words = heading_words(table.columns()[column].name);
       std::erase(words, "spo2");

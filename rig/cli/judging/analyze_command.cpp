@@ -33,6 +33,7 @@ Conditions conditions_for(const Board& board, CaptureInfo info, const std::optio
   const auto spo2 = arguments.quantity("--spo2", "%", 0, 100);
   if (spo2 > 0 && spo2 <= 1) throw InputError(fmt::format("--spo2 is in percent. Give {:g}.", 100 * *spo2));
   const auto rate = arguments.quantity("--hr", "bpm", 10, 600);
+  conditions.stimulus_is_told = !stored;
   if ((spo2 || rate) && !conditions.stimulus) conditions.stimulus.emplace();
   if (rate) conditions.stimulus->pulse_rate_bpm = rate;
   if (spo2 && conditions.stimulus->spo2 != spo2) {
@@ -86,9 +87,10 @@ void feed_all(CaptureSource& capture, std::vector<TimedBytes> port_bytes, const 
   for (; burst != port_bytes.end(); ++burst) analysis.feed_port(burst->time_s, burst->bytes);
 }
 
+constexpr double kTooShortS = 0.1;
+
 /// In so short a capture a good board may show nothing yet, so what is missing there is not held against it.
 Findings findings_of(const Analysis& analysis) {
-  constexpr double kTooShortS = 0.1;
   const double seconds = analysis.until_s() - analysis.conditions().start_s;
   Findings findings = analysis.findings();
   for (auto& [name, reading] : findings.readings) {
@@ -111,27 +113,42 @@ class CaptureJudge {
     const JudgedPart asked{
         .from_s = arguments_.quantity("--from", "s", 0, kMaxCaptureSeconds).value_or(0),
         .to_s = arguments_.quantity("--to", "s", 0, kMaxCaptureSeconds).value_or(kMaxCaptureSeconds)};
-    std::optional<QuietStart> quiet;
-    Record whole = judge_part(asked, &quiet);
-    if (!quiet) return whole;
-    if (!quiet->banner_s) {
-      whole.warnings.push_back(fmt::format(
-          "The pins rest for the first {0}. If the board was only then switched on, give --from {1:.3f}s.",
-          format_si(quiet->until_s, "s"), quiet->until_s + board_.startup_s));
-      return whole;
+    Result result = judge_part(asked);
+    if (result.record.outcome == Outcome::fail && result.conditions.stimulus_is_told &&
+        !arguments_.has("--from")) {
+      if (const auto quiet = find_quiet_start(*open_capture(arguments_), board_, result.conditions))
+        allow_for(*quiet, asked, result);
     }
-    const double from_s = *quiet->banner_s + board_.startup_s;
-    Record started = judge_part({from_s, asked.to_s, quiet->banner_s}, nullptr);
-    if (started.firmware.version.empty()) started.firmware.version = quiet->version;
-    started.warnings.push_back(fmt::format(
-        "The board starts within this capture, so the first {} is not judged. --from 0s judges all of it.",
-        format_si(from_s, "s")));
-    return started;
+    if (StepRecord& step = result.record.steps.front(); step.outcome == Outcome::fail) {
+      const std::unique_ptr<CaptureFile> capture = open_capture(arguments_);
+      CaptureWindow window(*capture, result.part.from_s, result.part.to_s);
+      step.timing = timing_diagram(step, board_, result.conditions, window);
+    }
+    return std::move(result.record);
   }
 
  private:
-  /// Where the part does not pass, and is the whole of a plain capture, `quiet` is told of a quiet start.
-  Record judge_part(const JudgedPart& part, std::optional<QuietStart>* quiet) const {
+  struct Result {
+    Record record;
+    Conditions conditions;
+    JudgedPart part;
+  };
+
+  void allow_for(const QuietStart& quiet, const JudgedPart& asked, Result& result) const {
+    if (!quiet.banner_s) {
+      result.record.warnings.push_back(fmt::format(
+          "The pins rest for the first {0}. If the board was only then switched on, give --from {1:.3f}s.",
+          format_si(quiet.until_s, "s"), quiet.until_s + board_.startup_s));
+      return;
+    }
+    result = judge_part({*quiet.banner_s + board_.startup_s, asked.to_s, quiet.banner_s});
+    if (result.record.firmware.version.empty()) result.record.firmware.version = quiet.version;
+    result.record.warnings.push_back(fmt::format(
+        "The board starts within this capture, so the first {} is not judged. --from 0s judges all of it.",
+        format_si(result.part.from_s, "s")));
+  }
+
+  Result judge_part(const JudgedPart& part) const {
     Record record{.id = random_id(),
                   .serial = std::string(trim(arguments_.text("--serial"))),
                   .board = board_.name,
@@ -143,17 +160,12 @@ class CaptureJudge {
     const std::optional<StoredStep> stored = read_evidence(*capture, record.capture);
     const Limits limits = limits_for(board_, catalogue_, stored, arguments_, record);
     Conditions conditions = conditions_for(board_, capture->info(), stored, arguments_);
-    const auto sample_at = [&](double time_s) {
-      return static_cast<uint64_t>(std::min(std::round(time_s / conditions.sample_s()), 1e19));
-    };
-    const uint64_t begin = sample_at(part.from_s);
-    const uint64_t end = sample_at(part.to_s);
-    conditions.start_s = static_cast<double>(begin) * conditions.sample_s();
-    if (begin > 0) conditions.steady_s = std::max(conditions.steady_s, conditions.start_s);
+    CaptureWindow window(*capture, part.from_s, part.to_s);
+    conditions.start_s = window.begin_s();
+    if (part.from_s > 0) conditions.steady_s = std::max(conditions.steady_s, conditions.start_s);
     if (part.power_up_s) conditions.pulse_began_s = part.power_up_s;
 
     Analysis analysis(board_, checks_, conditions);
-    CaptureWindow window(*capture, begin, end);
     try {
       feed_all(window, stored ? stored->port_bytes : std::vector<TimedBytes>(), part, analysis);
     } catch (const FloatingPin& error) {
@@ -165,6 +177,10 @@ class CaptureJudge {
                        "none of it lies between --from and --to. 'oxirig inspect' gives its length.");
     const Findings findings = findings_of(analysis);
     StepRecord& step = record.steps.emplace_back(judge(findings, limits, catalogue_, conditions).step);
+    if (record.board_seconds < kTooShortS && step.outcome == Outcome::pass) {
+      step.outcome = Outcome::error;
+      step.note = fmt::format("a pass needs at least {} of capture", format_si(kTooShortS, "s"));
+    }
     step.name = stored ? stored->name : "capture";
     step.start_s = conditions.start_s;
     step.seconds = record.board_seconds;
@@ -174,15 +190,8 @@ class CaptureJudge {
     for (std::string& warning :
          stored ? std::vector<std::string>() : unfound_pins(board_, conditions, arguments_))
       record.warnings.push_back(std::move(warning));
-    if (step.outcome == Outcome::fail) {
-      const std::unique_ptr<CaptureFile> again = open_capture(arguments_);
-      CaptureWindow shown(*again, begin, end);
-      step.timing = timing_diagram(step, board_, conditions, shown);
-      if (quiet != nullptr && !stored && !arguments_.has("--from"))
-        *quiet = find_quiet_start(*open_capture(arguments_), board_, conditions);
-    }
     explain(record, findings);
-    return record;
+    return {std::move(record), std::move(conditions), part};
   }
 
   void explain(Record& record, const Findings& findings) const {

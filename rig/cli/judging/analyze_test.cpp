@@ -49,6 +49,8 @@ TEST(AnalyzeCommand, JudgesFromAPowerUpOnlyWhereABannerShowsOne) {
   EXPECT_THAT(started.record.warnings, testing::Contains(HasSubstr("starts within this capture")));
   EXPECT_EQ(analyzed(switched_on_late("# firmware 1.2\n"), {"--from", "0s"}).exit_code, 1);
 
+  EXPECT_EQ(analyzed(switched_on_late("# watchdog\n")).exit_code, 1);
+  EXPECT_EQ(started.record.steps.at(0).find("pulse_rate_against_counts_bpm")->outcome, Outcome::pass);
   const Judged stalled = analyzed(switched_on_late(""));
   EXPECT_THAT(failed_in(stalled.record.steps.at(0)), testing::Contains("missing_pulses"));
   EXPECT_THAT(stalled.record.warnings, testing::Contains(HasSubstr("give --from 0.101s")));
@@ -75,6 +77,10 @@ TEST(AnalyzeCommand, NeverBlamesTheBoardForACaptureTooShortToShowIt) {
   OXIRIG_NEEDS_SHARED_DATA();
   for (const char* length : {"1us", "1ms", "5ms", "12ms", "30ms", "90ms", "0.3s"})
     EXPECT_EQ(analyzed(good_capture(), {"--to", length}).exit_code, 3) << length;
+  const Scratch scratch;
+  const std::string timing = scratch.write("timing.toml", "limits.led_overlaps.max = 0");
+  EXPECT_EQ(analyzed(good_capture(), {"--plan", timing, "--to", "50ms"}).exit_code, 3);
+  EXPECT_EQ(analyzed(good_capture(), {"--plan", timing, "--to", "150ms"}).exit_code, 0);
 }
 
 TEST(AnalyzeCommand, NamesTheChannelThatASkippedPinMayBeOn) {

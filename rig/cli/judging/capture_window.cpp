@@ -30,7 +30,14 @@ void crop_block(LogicBlock& block, uint64_t begin, uint64_t end, const CaptureIn
   block.end = std::min(block.end, end);
 }
 
+uint64_t sample_at(double time_s, const CaptureInfo& info) {
+  return static_cast<uint64_t>(std::min(std::round(time_s * info.sample_rate_hz), 1e19));
+}
+
 }  // namespace
+
+CaptureWindow::CaptureWindow(CaptureSource& source, double from_s, double to_s)
+    : source_(source), begin_(sample_at(from_s, source.info())), end_(sample_at(to_s, source.info())) {}
 
 bool CaptureWindow::next(LogicBlock& block) {
   while (source_.next(block)) {
@@ -75,9 +82,9 @@ std::optional<QuietStart> find_quiet_start(CaptureSource& capture, const Board& 
   if (!began || *began < longest_period + longest_period / 4) return std::nullopt;
   QuietStart quiet{.until_s = static_cast<double>(*began) * conditions.sample_s()};
   const auto version = first_frame ? board.uart->field("version") : std::nullopt;
-  const bool is_banner =
-      first_frame && (first_frame->values.empty() || (version && first_frame->find(*version)));
-  if (is_banner && first_frame->time_s <= quiet.until_s + board.startup_s) {
+  // Any other words might be those of a board that has hung.
+  if (version && first_frame->find(*version) != nullptr &&
+      first_frame->time_s <= quiet.until_s + board.startup_s) {
     quiet.banner_s = first_frame->time_s;
     quiet.version = tap->version();
   }

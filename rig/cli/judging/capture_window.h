@@ -5,13 +5,13 @@
 
 namespace oxirig {
 
-/// Samples [begin, end) of `source`, with their indices kept. All of it is still read, so damage anywhere
-/// shows.
+/// The samples of `source` between two times, with their indices kept. All of it is still read, so damage
+/// anywhere shows.
 class CaptureWindow : public CaptureSource {
  public:
-  CaptureWindow(CaptureSource& source, uint64_t begin, uint64_t end)
-      : source_(source), begin_(begin), end_(end) {}
+  CaptureWindow(CaptureSource& source, double from_s, double to_s);
 
+  double begin_s() const { return static_cast<double>(begin_) / source_.info().sample_rate_hz; }
   const CaptureInfo& info() const override { return source_.info(); }
   bool next(LogicBlock& block) override;
 
@@ -24,7 +24,7 @@ class CaptureWindow : public CaptureSource {
 /// A capture that was started before its board was.
 struct QuietStart {
   double until_s = 0;              ///< when the first pin but TX moves
-  std::optional<double> banner_s;  ///< where the board then introduces itself, which shows a power-up
+  std::optional<double> banner_s;  ///< where the board then gives its version, which shows a power-up
   std::string version;
 };
 

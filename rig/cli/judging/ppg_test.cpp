@@ -42,7 +42,8 @@ std::string plain_row(int /*sample*/, double red, double ir) {
 TEST(PpgCommand, FindsTheRateInATitleOrInTimesOfDay) {
   for (const std::string title :
        {"# Offset 50 Hz notch\n# Sample rate: 62.5 Hz", "# Rate 62.5 Hz, samples: 120",
-        "Sample rate (Hz);62,5", "Sample rate;62,5;Hz", "fs\t0.0625 kHz"})
+        "Sample rate (Hz);62,5", "# Samples: 1250, mains 50 Hz\n# Resampled to 62.5 Hz",
+        "Sample rate;62,5;Hz", "fs\t0.0625 kHz"})
     EXPECT_EQ(measured_log(title + "\nred;ir\n", plain_row)["rate_hz"], 62.5) << title;
   const auto stamped = [](int i, double red, double ir) {
     return fmt::format("2026-03-01T10:00:{:06.3f}Z;", i / 62.5) + plain_row(i, red, ir);

@@ -34,7 +34,7 @@ std::string verdict_text(const std::string& who, const Verdict& verdict, const E
   if (style.large) text = "\n" + large_word(verdict.word) + "\n";
   if (style.large && style.colour) {
     const int colour = verdict.rig_at_fault               ? 33
-                       : verdict.word == "DRY RUN"        ? 39
+                       : verdict.dry_run                  ? 39
                        : verdict.outcome == Outcome::pass ? 32
                        : verdict.outcome == Outcome::fail ? 31
                                                           : 39;

@@ -36,6 +36,7 @@ Verdict verdict_of(const Record& record) {
       .outcome = record.outcome,
       .marginal = record.marginal,
       .rig_at_fault = record.outcome == Outcome::error || (known_good && record.outcome == Outcome::fail)};
+  verdict.dry_run = record.outcome == Outcome::pass && purpose_of(record) == kPurposeDryRun;
   std::tie(verdict.word, verdict.action) = word_and_action(record, known_good);
   if (!record.diagnosis.empty() && record.outcome != Outcome::aborted)
     verdict.diagnosis = record.diagnosis.front().sentence;

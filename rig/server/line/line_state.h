@@ -19,6 +19,7 @@ struct Verdict {
   std::string action;  ///< what to do next
   std::string diagnosis;
   std::vector<std::string> failures;  ///< the first few measurements that broke their limits
+  bool dry_run = false;               ///< a pass that wrote and proved nothing
 };
 Verdict verdict_of(const Record& record);
 

@@ -3,7 +3,7 @@
 /**
  * @typedef {{name: string, time_s: number[], values: number[]}} Series
  * @typedef {{outcome: string, rig_at_fault: boolean, word: string, action: string, diagnosis: string,
- *            failures: string[]}} Verdict
+ *            failures: string[], dry_run: boolean}} Verdict
  * @typedef {{name: string, phase: string, free: boolean, run: string, serial: string, note: string,
  *            steps: {name: string, state: string}[], pleth: Series[], verdict: Verdict | null,
  *            warnings: string[]}} Slot

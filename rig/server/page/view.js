@@ -84,7 +84,7 @@ function plethPoints(series, top) {
 function showSlot(card, slot, isNext) {
   const verdict = slot.verdict;
   // A dry run must not look like a board to send on.
-  const look = !verdict ? slot.phase : verdict.rig_at_fault ? "rig" : verdict.word === "DRY RUN" ? "aborted" : verdict.outcome;
+  const look = !verdict ? slot.phase : verdict.rig_at_fault ? "rig" : verdict.dry_run ? "aborted" : verdict.outcome;
   const unused = slot.phase === "idle" && !slot.free;
   const [word, action] = verdict ? [verdict.word, verdict.action] : unused ? ["EMPTY", "Not in this round."] : PHASE_WORDS[slot.phase];
   card.className = `slot ${look}${isNext ? " next" : ""}`;

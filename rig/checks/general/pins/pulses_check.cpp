@@ -41,7 +41,8 @@ class PulsesGauge : public Gauge {
 
   std::vector<Reading> readings() const override {
     const Reading width = mean_microseconds(widths_, conditions_, no_pulse_);
-    const Reading skipped = slots_ > 0 ? Reading::of(100 * (1 - widths_.count / slots_)) : width;
+    const Reading skipped =
+        slots_ > 0 ? Reading::of(100 * (1 - widths_.count / (slots_ + silent_slots()))) : width;
     return {frequency(),
             duty(width),
             width,
@@ -80,6 +81,14 @@ class PulsesGauge : public Gauge {
     if (slots_ == 0) return width;
     const double percent = 100 * widths_.mean * widths_.count / span_;
     return Reading::of(percent, percent * width.uncertainty / width.value);
+  }
+
+  /// Before the first pulse of the settled step, and after the last.
+  double silent_slots() const {
+    const auto within = [&](double samples) {
+      return grid_ > 0 ? std::max(0.0, std::floor(samples / grid_ - 0.25)) : 0;
+    };
+    return within(first_rise_ - std::max(*begin_, settled_s_ / sample_s_)) + within(end_ - *rise_);
   }
 
   Extremes with_open_pulse() const {

@@ -6,15 +6,24 @@
 namespace oxirig {
 namespace {
 
+struct SequenceSetup {
+  std::vector<std::string> order;
+  double period_s = 0;  ///< of the whole cycle, where it may not rest
+};
+
 class SequenceGauge : public Gauge {
  public:
-  SequenceGauge(const std::vector<std::string>& order, const Conditions& conditions)
-      : conditions_(conditions), pins_(order, conditions) {
-    for (const std::string& role : order) order_.push_back(pins_.bit(role));
+  SequenceGauge(const SequenceSetup& setup, const Conditions& conditions)
+      : conditions_(conditions),
+        pins_(setup.order, conditions),
+        period_s_(setup.period_s),
+        last_rise_s_(conditions.start_s) {
+    for (const std::string& role : setup.order) order_.push_back(pins_.bit(role));
   }
 
   void feed(const Signals& signals) override {
     if (signals.logic == nullptr) return;
+    until_s_ = signals.until_s;
     for (const PinEdge& edge : pins_.merge(*signals.logic)) {
       if (!edge.rising()) {
         last_fall_ = edge.index;
@@ -22,6 +31,8 @@ class SequenceGauge : public Gauge {
       }
       const double time_s = static_cast<double>(edge.index) * conditions_.sample_s();
       advance(edge.bit, time_s);
+      errors_.add(last_rise_s_, cycles_lost_by(time_s));
+      last_rise_s_ = time_s;
       if (edge.levels != edge.bit) {
         overlaps_.add(time_s);
         gaps_.add(time_s, 0);
@@ -36,11 +47,18 @@ class SequenceGauge : public Gauge {
     if (!absent && rises_ <= order_.size())
       absent = Reading::missing("the pins have not been through a whole cycle");
     if (absent) return {*absent, *absent, *absent};
-    return {errors_.reading(), overlaps_.reading(),
+    Tally errors = errors_;
+    errors.add(last_rise_s_, cycles_lost_by(until_s_));
+    return {errors.reading(), overlaps_.reading(),
             least_microseconds(gaps_, conditions_, "no pulse follows another")};
   }
 
  private:
+  /// A cycle that is left out whole keeps the order, so only the time shows it.
+  double cycles_lost_by(double time_s) const {
+    return period_s_ > 0 ? std::floor((time_s - last_rise_s_) / period_s_) : 0;
+  }
+
   /// A capture starts anywhere, and a pin may stand twice in the order, so every possible place is followed.
   void advance(uint32_t bit, double time_s) {
     uint32_t fitting = 0;
@@ -56,6 +74,9 @@ class SequenceGauge : public Gauge {
 
   const Conditions& conditions_;
   PinEdges pins_;
+  double period_s_;
+  double last_rise_s_;
+  double until_s_ = 0;
   std::vector<uint32_t> order_;
   uint32_t expected_ = ~0U;  ///< a bit for each place in the order that could come next
   uint64_t rises_ = 0;
@@ -68,14 +89,14 @@ class SequenceGauge : public Gauge {
 }  // namespace
 
 CheckRecipe sequence_check(const Setting& table, const Board& board) {
-  CheckTable check(table, board, {"order"});
+  CheckTable check(table, board, {"order", "period"});
   const std::vector<std::string> order = check.digital_pins(table["order"]);
   if (std::ranges::count(order, order[0]) == std::ssize(order))
     table["order"].refuse("one pin cannot be out of order. List two or more.");
   check.declare("order_errors", {});
   check.declare("overlaps", {});
   check.declare_microseconds("gap_min_us");
-  return check.recipe<SequenceGauge>(order);
+  return check.recipe<SequenceGauge>(SequenceSetup{order, check.positive_or("period", "s", 0)});
 }
 
 }  // namespace oxirig
