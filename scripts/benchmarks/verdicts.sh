@@ -37,7 +37,10 @@ either_side 'R' red_wavelength_error '2.8 nm' '3.4 nm'
 either_side 'reported SpO2' a 108.2 107.8 'red_wavelength_error = 0'
 either_side 'reported pulse rate' rate_error '0.75 %' '0.92 %'
 
+runs=20
 began=$EPOCHREALTIME
-board_s=$("$oxirig" run "$plan" --station virtual --out "$work" --json 2>/dev/null | sed -n 's/^ "board_seconds": \(.*\),/\1/p')
-awk -v board="$board_s" -v began="$began" -v ended="$EPOCHREALTIME" \
-  'BEGIN { printf "\nOne run, with its reports: %.1f s of board time, %.0f times faster than real time\n", board, board / (ended - began) }'
+for ((run = 0; run < runs; ++run)); do
+  board_s=$("$oxirig" run "$plan" --station virtual --out "$work" --json 2>/dev/null | sed -n 's/^ "board_seconds": \(.*\),/\1/p')
+done
+awk -v runs=$runs -v board="$board_s" -v began="$began" -v ended="$EPOCHREALTIME" \
+  'BEGIN { printf "\nOne run, with its reports: %.1f s of board time, %.0f times faster than real time\n", board, runs * board / (ended - began) }'

@@ -14,7 +14,7 @@ WholeCapture good_capture() { return read_whole(shared_data("light-to-time/good-
 
 Judged analyzed(const WholeCapture& capture, std::vector<std::string> options = {}) {
   const Scratch scratch;
-  BlockList source(capture.info, {capture});
+  BlockList source(capture.info, {{capture.begin, capture.end, capture.traces}});
   write_sr(scratch / "a.sr", source);
   options.insert(options.begin(),
                  {"analyze", scratch / "a.sr", "--board", "light-to-time", "--spo2", "90", "--hr", "120"});
