@@ -18,6 +18,8 @@ class TableLayout {
 
   explicit TableLayout(Table& table);
 
+  static bool holds_number(std::string_view cell) { return read_cell_number(cell).has_value(); }
+
   std::string_view line(size_t index) const { return lines_[index].in(table_.text_); }
   const Cells& cells_of(std::string_view text);
   void measure_shape(const Cells& sample);
@@ -36,6 +38,8 @@ class TableLayout {
   void set_header(const Cells& cells, size_t index);
   void refuse_unquoted_decimal_commas(size_t first_row);
 
+  /// Of the line that was last split.
+  void count_labels();
   size_t uses_of(std::string_view label) const;
   bool is_summary_label(std::string_view cell, size_t column) const;
   /// A weak sign, such as a last row called "Max", counts only beside another.

@@ -76,7 +76,9 @@ FitResult fit_arguments(const Arguments& arguments) {
       result.lot = std::move(both.lot);
     }
   } catch (const FitRefused& refusal) {
-    throw InputError({result.source}, printable(refusal.what()));
+    const bool rises = std::string_view(refusal.what()).starts_with("SpO2 rises");
+    throw InputError({result.source},
+                     printable(refusal.what()) + (rises ? " For other data, give --any-data." : ""));
   }
   if (paths.size() == 1) result.columns = gathered.columns;
   result.fit.warnings.insert(result.fit.warnings.begin(), gathered.warnings.begin(), gathered.warnings.end());

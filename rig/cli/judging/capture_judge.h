@@ -1,0 +1,12 @@
+// The verdict on a stored capture.
+#pragma once
+
+#include "rig/cli/shell/command.h"
+#include "rig/cli/toolkit/toolkit.h"
+
+namespace oxirig {
+
+/// `arguments` are those of `analyze`. Throws InputError.
+Record judge_capture(const Toolkit& toolkit, const Arguments& arguments);
+
+}  // namespace oxirig
