@@ -13,7 +13,7 @@ clang=(-DCMAKE_C_COMPILER=clang-16 -DCMAKE_CXX_COMPILER=clang++-16 -DOXIRIG_WERR
 # test reads still fails the run. The usual exit code, 1, would be taken for a board that fails.
 sanitized_tests() {
   local tree=$1 logs=$PWD/$1/sanitizer-reports status=0 fixed_addresses=(setarch -R)
-  local common=exitcode=99:halt_on_error=1:log_path=$logs/report
+  local common=exitcode=99:halt_on_error=1:log_path=$logs/report:allow_addr2line=1:external_symbolizer_path=/usr/bin/addr2line
   rm -rf "$logs"
   mkdir "$logs"
   # These sanitizers cannot always start where the kernel randomises 32 bits of an address. A container may forbid setarch.
