@@ -2,11 +2,13 @@
 #               [TEST_LABELS ...] [THREADED_TESTS ...])
 #
 # Makes the library oxirig::NAME from the folder's sources, NAME_test from its *_test.cpp and NAME_bench
-# from its *_bench.cpp. A test links only what its folder uses, so a wrong include fails to link.
+# from its *_bench.cpp. A file may include only from its own folder and those that it names here,
+# which scripts/check_includes.sh enforces.
 #
 #   HOT          the folder runs for every sample or edge, and is optimised fully
 #   USES         other folders, by NAME
-#   LINKS        outside libraries, which stay out of this folder's headers
+#   TEST_USES    further folders, for its tests, benchmarks and fuzzers
+#   LINKS                outside libraries, which stay out of this folder's headers
 #   EXCLUDE      sources that belong to no library, such as a main()
 #   ALONE        sources that cannot share a translation unit
 #   TEST_LABELS  CTest labels; "threads" also runs the tests under ThreadSanitizer
@@ -58,6 +60,16 @@ function(oxirig_compile_as target level)
   endif()
 endfunction()
 
+# oxirig_declare_uses(NAME [USES ...] [TEST_USES ...]): adds the calling folder to folders.txt in the build tree.
+function(oxirig_declare_uses name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;TEST_USES")
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  list(JOIN arg_USES " " uses)
+  list(JOIN arg_TEST_USES " " test_uses)
+  file(APPEND ${PROJECT_BINARY_DIR}/folders.txt "${name}|${folder}|${uses}|${test_uses}\n")
+endfunction()
+file(WRITE ${PROJECT_BINARY_DIR}/folders.txt "")
+
 function(oxirig_folder name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "HOT" "" "USES;LINKS;TEST_USES;TEST_LINKS;EXCLUDE;ALONE;TEST_LABELS;THREADED_TESTS")
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
@@ -67,6 +79,7 @@ function(oxirig_folder name)
   list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
   list(FILTER benchmarks INCLUDE REGEX "_bench\\.cpp$")
   list(FILTER sources EXCLUDE REGEX "_(test|bench|fuzz)\\.cpp$")
+  oxirig_declare_uses(${name} USES ${arg_USES} TEST_USES ${arg_TEST_USES})
   list(TRANSFORM arg_USES PREPEND oxirig::)
   list(TRANSFORM arg_TEST_USES PREPEND oxirig::)
   if(arg_ALONE)
@@ -75,7 +88,7 @@ function(oxirig_folder name)
 
   add_library(oxirig_${name} STATIC ${sources})
   add_library(oxirig::${name} ALIAS oxirig_${name})
-  set_target_properties(oxirig_${name} PROPERTIES EXPORT_NAME ${name})
+  set_target_properties(oxirig_${name} PROPERTIES EXPORT_NAME ${name} OXIRIG_TEST_USES "${arg_TEST_USES}")
   set_property(GLOBAL APPEND PROPERTY OXIRIG_LIBRARIES oxirig_${name})
   target_include_directories(oxirig_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/oxirig>)
@@ -103,7 +116,8 @@ function(oxirig_folder name)
       list(JOIN arg_THREADED_TESTS ":" filter)
       set(filter --gtest_filter=${filter})
     endif()
-    add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1 ${filter})
+    add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1 ${filter}
+             --gtest_output=json:${PROJECT_BINARY_DIR}/test-results/${name}.json)
     # The long tests, which run the whole program, start first, so that no core waits for one at the end.
     if(name MATCHES "_commands$")
       set_tests_properties(${name} PROPERTIES COST 1000)

@@ -4,12 +4,7 @@ include(CMakePackageConfigHelpers)
 get_property(libraries GLOBAL PROPERTY OXIRIG_LIBRARIES)
 install(TARGETS oxirig ${libraries} EXPORT oxirig-targets ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/oxirig)
 
-file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} rig/*.h drivers/*.h fixtures/*.h reports/*.h)
-list(FILTER headers EXCLUDE REGEX "^rig/testing/|^fixtures/firmware/")
-foreach(header IN LISTS headers)
-  cmake_path(GET header PARENT_PATH folder)
-  install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/oxirig/${folder})
-endforeach()
+include(cmake/interface.cmake)
 
 # The libraries are static, so a program that links them must find all that their folders found.
 set(outside_libraries)
@@ -56,5 +51,6 @@ include(CPack)
 
 # Sanitized libraries link only into a sanitized program.
 if(OXIRIG_TESTS AND NOT OXIRIG_SANITIZE)
+  add_test(NAME includes COMMAND ${PROJECT_SOURCE_DIR}/scripts/check_includes_test.sh)
   add_test(NAME installation COMMAND ${PROJECT_SOURCE_DIR}/packaging/installation_test.sh ${PROJECT_BINARY_DIR})
 endif()

@@ -26,10 +26,39 @@ for file in share/oxirig/firmware/phantom.hex libexec/oxirig/oxirig-{sigrok,emul
 done
 grep -q '^\.SS analyze' prefix/share/man/man1/oxirig.1
 
-# The example, from its installed copy: its check passes and fails, and its driver switches.
+# Exactly the listed headers are installed, and they include no other.
+interface=$source/packaging/interface.txt
+mapfile -t headers < <(awk '/^(supported|kept|moved) / { print $2 }' "$interface" | sort)
+diff <(printf '%s\n' "${headers[@]}") <(find prefix/include/oxirig -type f -printf '%P\n' | sort)
+[[ -z $(grep -rhoP '^#include "\K(rig|drivers|fixtures|reports)/[^"]+' prefix/include | sort -u | grep -vxFf <(printf '%s\n' "${headers[@]}")) ]]
+
+diff <(awk '$1 == "supported" { print $2 }' "$interface" | sort) <(grep -oP '`\K[\w/]+\.h(?=`)' "$source/docs/extending.md" | sort -u)
+
+# The example as it was released, and a program that includes every header and links every target.
+mkdir project
 cp -r prefix/share/doc/oxirig/examples/own-rig .
-cmake -S own-rig -B build -G Ninja "-DCMAKE_PREFIX_PATH=$prefix" -DCMAKE_UNITY_BUILD=ON --log-level=WARNING >/dev/null
-cmake --build build
+cp -r "$source"/packaging/released/* project
+printf '#include "%s"\n' "${headers[@]}" >project/everything.cpp
+echo 'int main() { return oxirig::standard_toolkit().checks.empty(); }' >>project/everything.cpp
+cat >project/CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.25)
+project(everything LANGUAGES C CXX)
+find_package(oxirig 0.1 REQUIRED)
+pkg_check_modules(inner REQUIRED IMPORTED_TARGET simavr libsigrok)
+add_executable(everything everything.cpp)
+target_link_libraries(everything PkgConfig::inner $(awk '$1 == "target" && $2 != "oxirig" { printf "oxirig::%s ", $2 }' "$interface"))
+add_subdirectory(0.1)
+END
+build_project() {
+  cmake -S "$1" -B "$2" -G Ninja "-DCMAKE_PREFIX_PATH=$prefix" -DCMAKE_UNITY_BUILD=ON --log-level=WARNING >/dev/null
+  cmake --build "$2"
+}
+build_project project released
+released/everything
+released/0.1/bin/own-rig run project/0.1/plan.toml --station virtual --verbose | grep -E 'red_on_pct +32\.' >/dev/null
+
+# The example's check passes and fails, and its driver switches.
+build_project own-rig build
 build/bin/own-rig run own-rig/plan.toml --station virtual --verbose >passed.txt
 grep -Eq 'red_on_pct +32\.' passed.txt
 sed -i 's/"40 %"/"30 %"/' own-rig/plan.toml

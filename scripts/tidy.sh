@@ -3,7 +3,10 @@
 #
 # Two thirds of clang-tidy's time on a folder goes into the standard library, so folders are checked several at a
 # time, in groups whose file-level names do not clash. A group that still does not compile is checked one by one.
+# A unit that has passed is not checked again until it, a header of it, a setting or a tool changes.
 set -euo pipefail
+# shellcheck source=scripts/cache.sh
+source scripts/cache.sh
 tree=$1 jobs=$2 folders=$3
 group_lines=5000
 work=$PWD/$tree/tidy
@@ -22,13 +25,19 @@ declared_in() {
     "$@" | sort -u || true
 }
 
+settings=$(tool_versions && cat .clang-tidy && sed "s|$PWD||" "$work/compile_flags.txt")
+touch "$work/queue" "$work/keys"
 groups=0
 for unit in "${units[@]}"; do
+  sources=("$unit")
+  [[ $unit != */Unity/* ]] || mapfile -t sources < <(grep -oP '#include "\K[^"]+' "$unit")
+  key=$(with_includes "${sources[@]#"$PWD/"}" | content_key "$settings")
+  has_passed "$key" && continue
+  echo "$key $unit" >>"$work/keys"
   if [[ $unit != */Unity/* ]]; then
     echo "$unit" >>"$work/queue"
     continue
   fi
-  mapfile -t sources < <(grep -oP '#include "\K[^"]+' "$unit")
   mapfile -t headers < <(grep -ohP '^#include "\K[^"]+' "${sources[@]}" | sort -u | xargs -r ls 2>/dev/null)
   declared_in "${headers[@]}" /dev/null >"$work/seen"
   declared_in "${sources[@]}" | comm -23 - "$work/seen" >"$work/own"
@@ -49,8 +58,11 @@ done
 check() {
   local unit=$1 output database=$tree
   [[ -f $unit.units ]] && database=$work
-  output=$(clang-tidy-16 -p "$database" --quiet --config-file=.clang-tidy --extra-arg=-w \
-    --extra-arg=-fno-caret-diagnostics "$unit" 2>&1) && return
+  if output=$(clang-tidy-16 -p "$database" --quiet --config-file=.clang-tidy --extra-arg=-w \
+    --extra-arg=-fno-caret-diagnostics "$unit" 2>&1); then
+    { echo "$unit" && cat "$unit.units" 2>/dev/null; } | grep -Ff - "$work/keys" | while read -r key _; do mark_passed "$key"; done
+    return 0
+  fi
   if [[ -f $unit.units && $output == *clang-diagnostic-error* ]]; then
     echo "Checking one by one, because of: $(grep -m 1 clang-diagnostic-error <<<"$output")"
     xargs -d '\n' -n 1 bash -c "check \"\$0\"" <"$unit.units"
@@ -59,6 +71,7 @@ check() {
     return 1
   fi
 }
-export -f check
-export tree work
-xargs -d '\n' ls -S <"$work/queue" | xargs -d '\n' -n 1 -P "$jobs" bash -c "check \"\$0\""
+export -f check mark_passed
+export tree work passed_cache
+echo "clang-tidy: $(wc -l <"$work/keys") of ${#units[@]} units to check; the others have passed as they are."
+xargs -d '\n' -r ls -S <"$work/queue" | xargs -d '\n' -r -n 1 -P "$jobs" bash -c "check \"\$0\""

@@ -12,6 +12,7 @@
 #include <cstring>
 
 #include "drivers/commands/descriptor.h"
+#include "rig/base/c_strings.h"
 #include "rig/base/errors.h"
 #include "rig/base/text.h"
 
@@ -30,14 +31,6 @@ struct Launch {
   int report = -1;  ///< takes the errno of a failed start
   pid_t parent = 0;
 };
-
-std::vector<char*> pointers_to(std::vector<std::string>& texts) {
-  std::vector<char*> pointers;
-  pointers.reserve(texts.size() + 1);
-  for (std::string& text : texts) pointers.push_back(text.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
 
 std::vector<std::string> environment_with(const std::vector<std::string>& additions) {
   std::vector<std::string> entries = additions;

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "fixtures/firmware/phantom/protocol.h"
+#include "drivers/protocols/phantom_protocol.h"
 #include "rig/base/text.h"
 
 namespace oxirig {

@@ -1,4 +1,4 @@
-// The host's side of the open phantom's protocol; fixtures/firmware/phantom/protocol.h has the frames.
+// The host's side of the open phantom's protocol; drivers/protocols/phantom_protocol.h has the frames.
 #pragma once
 
 #include "drivers/protocols/dialogue.h"

@@ -108,9 +108,8 @@ std::optional<double> hertz_in(std::string_view text, size_t from) {
 std::optional<double> rate_in_preamble(const Table& table) {
   for (const SkippedLine& line : table.skipped()) {
     if (line.line > table.line(0)) break;
-    std::string text = lower(line.text);
-    for (size_t tab = 0; (tab = text.find("\\x09")) != std::string::npos;)
-      text.replace(tab, 4, " ");  // as it is shown
+    std::string text = lower(line.bytes);
+    std::ranges::replace(text, '\t', ' ');
     const bool has_fs = std::ranges::count(heading_words(text), "fs") > 0;
     const size_t word =
         std::min({text.find("sampl"), text.find("abtast"), has_fs ? text.find("fs") : std::string::npos});

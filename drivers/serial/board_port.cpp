@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "rig/instruments/port_power.h"
+
 namespace oxirig {
 namespace {
 
@@ -20,29 +22,6 @@ class LineReset : public Reset {
  private:
   ModemLine line_;
   double seconds_;
-  std::shared_ptr<BoardPort> port_;
-};
-
-class PowerWithPort : public Power {
- public:
-  PowerWithPort(std::shared_ptr<Power> power, std::shared_ptr<BoardPort> port)
-      : power_(std::move(power)), port_(std::move(port)) {}
-
-  InstrumentRecord open() override { return power_->open(); }
-  void check() override { power_->check(); }
-  void confirm() override { power_->confirm(); }
-  std::optional<double> current_a() override { return power_->current_a(); }
-  void on() override {
-    power_->on();
-    port_->reconnect();
-  }
-  void off() override {
-    port_->release();
-    power_->off();
-  }
-
- private:
-  std::shared_ptr<Power> power_;
   std::shared_ptr<BoardPort> port_;
 };
 
@@ -116,7 +95,7 @@ std::shared_ptr<Reset> make_line_reset(const Setting& table, ModemLine line,
 }
 
 std::shared_ptr<Power> with_port_on_board(std::shared_ptr<Power> power, std::shared_ptr<BoardPort> port) {
-  return std::make_shared<PowerWithPort>(std::move(power), std::move(port));
+  return tell_port_of_power(std::move(power), std::move(port));
 }
 
 }  // namespace oxirig

@@ -18,6 +18,9 @@ class BoardPort : public SerialPort {
   std::vector<TimedBytes> read() override;
   void write(std::string_view bytes) override;
   double latency_s() const override { return latency_s_; }
+  bool needs_board_power() const override { return on_board_; }
+  void after_power_on() override { reconnect(); }
+  void before_power_off() override { release(); }
 
   const PortAddress& address() const { return address_; }
   /// The adapter is part of the board, so the port is there only while the board has power.

@@ -75,7 +75,8 @@ class Served {
       const std::lock_guard lock(mutex_);
       return time_s_;
     };
-    for (const double end_s = now_s() + seconds; now_s() < end_s;) SteadyClock().sleep(0.01);
+    const double end_s = now_s() + seconds;
+    EXPECT_TRUE(poll_until([&] { return now_s() >= end_s; }));
   }
 
  private:

@@ -9,7 +9,7 @@
 namespace oxirig {
 namespace {
 
-/// The reset, the programmer and the power switch of a board may all need its serial port, which
+/// The reset and the programmer of a board may both need its serial port, which
 /// assemble_bench() makes before them.
 class BoardPorts {
  public:
@@ -28,11 +28,6 @@ class BoardPorts {
     const auto found = ports_.find(&request.station);
     return found == ports_.end() || !request.station.serial || !request.board.uart ? nullptr
                                                                                    : found->second.lock();
-  }
-
-  std::shared_ptr<Power> around(std::shared_ptr<Power> power, const BenchRequest& request) {
-    const auto port = find(request);
-    return port && port->on_board() ? with_port_on_board(std::move(power), port) : power;
   }
 
  private:
@@ -57,11 +52,11 @@ void add_real_drivers(Drivers& drivers) {
   drivers.stimuli["afg3000"] = make_afg;
   drivers.stimuli["phantom"] = make_phantom;
 
-  drivers.supplies["command"] = [=](const Setting& table, Request request) {
-    return ports->around(make_command_power(table, request.abort), request);
+  drivers.supplies["command"] = [](const Setting& table, Request request) {
+    return make_command_power(table, request.abort);
   };
-  drivers.supplies["scpi"] = [=](const Setting& table, Request request) {
-    return ports->around(make_scpi_supply(table), request);
+  drivers.supplies["scpi"] = [](const Setting& table, Request /*request*/) {
+    return make_scpi_supply(table);
   };
   drivers.resets["command"] = [](const Setting& table, Request request) {
     return make_command_reset(table, request.abort);

@@ -18,10 +18,6 @@ class SerialPorts : public test::DriverFixture, public ::testing::WithParamInter
     return *assemble("[serial]\nport = '" + device_->address() + "'\n" + more).serial;
   }
 
-  static void until(const std::function<bool()>& done) {
-    for (int tries = 0; tries < 30'000 && !done(); ++tries) SteadyClock().sleep(0.002);
-  }
-
   std::unique_ptr<Endpoint> device_;
 };
 using RealSerialPort = SerialPorts;
@@ -36,14 +32,14 @@ TEST_P(SerialPorts, CarryEveryByteValueBothWaysAndStampThem) {
   for (int value = 0; value < 256; ++value) all.push_back(static_cast<char>(value));
   serial.write(all);
   std::string heard;
-  until([&] { return device_->receive(heard) && heard.size() >= all.size(); });
+  test::poll_until([&] { return device_->receive(heard) && heard.size() >= all.size(); });
   EXPECT_EQ(heard, all);
   EXPECT_EQ(device_->baud(), GetParam() == "tcp" ? 0 : 921600);
 
   const double sent_s = SteadyClock().now_s();
   device_->send(all);
   std::string read;
-  until([&] {
+  test::poll_until([&] {
     for (const TimedBytes& chunk : serial.read()) {
       read += chunk.bytes;
       EXPECT_TRUE(chunk.time_s >= sent_s && chunk.time_s <= SteadyClock().now_s());
@@ -59,7 +55,7 @@ TEST_P(SerialPorts, SayWhenTheyAreUnplugged) {
   std::string ignored;
   device_->unplug();
   const std::string lost = GetParam() == "tcp" ? "closed the connection" : "was unplugged";
-  until([&] {
+  test::poll_until([&] {
     return device_->receive(ignored), rig_error([&] { serial.check(); }).find(lost) != std::string::npos;
   });
   EXPECT_THAT(rig_error([&] { serial.read(); }), HasSubstr(lost));

@@ -36,6 +36,32 @@ TEST_F(Switches, ASupplyIsLimitedBeforeItIsOnAndMeasuresTheCurrent) {
   EXPECT_THAT(rig_error([&] { power.confirm(); }), HasSubstr("has switched its output off"));
 }
 
+TEST_F(Switches, ATableWithoutADriverKeepsItsMeaningWhenAnotherIsAdded) {
+  drivers_.serial_ports["bluetooth"] = [](const Setting&, const BenchRequest&) { return nullptr; };
+  drivers_.flashers["swd"] = [](const Setting&, const BenchRequest&) { return nullptr; };
+  const Bench& bench = assemble("[serial]\nport = 'uart'\n[flash]\ncommand = ['true', '{firmware}']");
+  EXPECT_NE(bench.serial, nullptr);
+  EXPECT_NE(bench.flasher, nullptr);
+  EXPECT_EQ(assemble("[serial]\ndriver = 'bluetooth'").serial, nullptr);
+  EXPECT_THAT(refusal_of("[power]\non = ['true']\noff = ['true']"), HasSubstr("driver"));
+}
+
+TEST_F(Switches, AUsersOwnPowerDriverOpensAPortThatIsOnTheBoard) {
+  struct Relay : Power {
+    InstrumentRecord open() override { return {}; }
+    void on() override {}
+    void off() override {}
+  };
+  drivers_.supplies["relay"] = [](const Setting&, const BenchRequest&) { return std::make_shared<Relay>(); };
+  const auto device = make_terminal_endpoint(scratch_ / "uart");
+  const Bench& bench = assemble("[serial]\nport = 'uart'\non_board = true\n[power]\ndriver = 'relay'");
+  bench.serial->open();
+  bench.power->on();
+  EXPECT_NO_THROW(bench.serial->write("?"));
+  bench.power->off();
+  EXPECT_THAT(rig_error([&] { bench.serial->write("?"); }), HasSubstr("is not open"));
+}
+
 TEST_F(Switches, AShortCircuitIsTheBoardsFault) {
   EXPECT_THAT([&] { supply_for(2).on(); },
               ::testing::ThrowsMessage<BoardError>(HasSubstr("whole limit of 100 mA")));

@@ -5,6 +5,7 @@
 #include <ctime>
 
 #include "rig/base/files.h"
+#include "rig/base/iso_time.h"
 #include "rig/base/text.h"
 #include "rig/settings/document.h"
 #include "rig/settings/toml_text.h"
@@ -13,9 +14,9 @@ namespace oxirig {
 namespace {
 
 std::optional<std::time_t> parse_utc(const std::string& text) {
-  std::tm time{};
-  if (strptime(text.c_str(), "%Y-%m-%dT%H:%M:%S", &time) == nullptr) return std::nullopt;
-  return timegm(&time);
+  // Only the seconds count, whatever follows them.
+  const auto time = parse_iso_8601(text.substr(0, 19));
+  return time ? std::optional(time->whole.time_since_epoch().count()) : std::nullopt;
 }
 
 }  // namespace

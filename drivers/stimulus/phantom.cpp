@@ -5,10 +5,10 @@
 #include <mutex>
 #include <thread>
 
+#include "drivers/protocols/phantom_protocol.h"
 #include "drivers/protocols/phantom_remote.h"
 #include "drivers/stimulus/levelled_stimulus.h"
 #include "drivers/stimulus/stimuli.h"
-#include "fixtures/firmware/phantom/protocol.h"
 #include "rig/instruments/finger_light.h"
 
 namespace oxirig {

@@ -179,7 +179,8 @@ void TableLayout::learn_from_cells() {
 
 void TableLayout::skip(size_t index, Kind kind) {
   if (++table_.skipped_counts_[static_cast<size_t>(kind)] > kMaxListedLines) return;
-  table_.skipped_.push_back({lines_[index].number, kind, printable(trim(line(index)).substr(0, 60))});
+  const std::string_view written = trim(line(index)).substr(0, 60);
+  table_.skipped_.push_back({lines_[index].number, kind, printable(written), std::string(written)});
 }
 
 }  // namespace oxirig

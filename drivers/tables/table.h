@@ -40,7 +40,8 @@ struct SkippedLine {
   };
   int line = 0;
   Kind kind = Kind::text;
-  std::string text;  ///< its start, safe to show
+  std::string text;   ///< its start, safe to show
+  std::string bytes;  ///< the same, as the file has it
 };
 
 /// Rows and columns count from 0. Cells stay text until asked for, so a table needs little more memory than

@@ -1,7 +1,7 @@
 // What this program adds to oxirig.
 #pragma once
 
-#include "rig/cli/toolkit/toolkit.h"
+#include "rig/toolkit/toolkit.h"
 
 /// [[check]] kind = "duty": the share of the time for which a pin is active.
 oxirig::CheckRecipe read_duty_check(const oxirig::Setting& table, const oxirig::Board& board);

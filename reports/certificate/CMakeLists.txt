@@ -1,1 +1,1 @@
-oxirig_folder(certificate USES calibration_json record_html)
+oxirig_folder(certificate USES base calibration calibration_json page record record_html report_format)

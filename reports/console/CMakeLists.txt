@@ -1,1 +1,1 @@
-oxirig_folder(console USES report_format)
+oxirig_folder(console USES base record report_format)

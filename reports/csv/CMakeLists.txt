@@ -1,1 +1,1 @@
-oxirig_folder(record_csv USES report_format)
+oxirig_folder(record_csv USES record report_format)

@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include "rig/base/identity.h"
+#include "rig/base/iso_time.h"
 #include "rig/base/text.h"
 #include "rig/base/units.h"
 
@@ -21,39 +22,18 @@ struct TimeSpan {
   std::chrono::milliseconds length;
 };
 
-std::optional<TimeSpan> parse_iso_time(std::string text) {
+std::optional<TimeSpan> written_span(const std::string& text) {
   using namespace std::chrono;
-  if (text.size() > 10 && text[10] == ' ') text[10] = 'T';
-  if (text.size() < 10 || text[4] != '-') return std::nullopt;
-  constexpr auto kForms = std::to_array<std::pair<const char*, milliseconds>>(
-      {{"%Y-%m-%dT%H:%M:%S", seconds(1)}, {"%Y-%m-%dT%H:%M", minutes(1)}, {"%Y-%m-%d", days(1)}});
-  for (auto [form, length] : kForms) {
-    std::tm parts{};
-    const char* rest = strptime(text.c_str(), form, &parts);
-    if (rest == nullptr) continue;
-    milliseconds fraction(0);
-    if (const std::string_view tail = rest; length == seconds(1) && tail.starts_with('.')) {
-      const std::string_view digits = tail.substr(0, tail.find_first_not_of("0123456789", 1));
-      fraction = milliseconds(std::lround(parse_number(fmt::format("0{}", digits)).value_or(0) * 1000));
-      length = milliseconds(1);
-      rest += digits.size();
-    }
-    if (*rest != '\0' && length < days(1)) rest = strptime(rest, "%z", &parts);
-    const year_month_day date(year(parts.tm_year + 1900), month(static_cast<unsigned>(parts.tm_mon + 1)),
-                              day(static_cast<unsigned>(parts.tm_mday)));
-    // The system's clock counts nanoseconds, and overflows in 2262.
-    if (rest == nullptr || *rest != '\0' || !date.ok() || date.year() < year(1970) ||
-        date.year() > year(2200))
-      return std::nullopt;
-    return TimeSpan{sys_days(date) + hours(parts.tm_hour) + minutes(parts.tm_min) +
-                        seconds(parts.tm_sec - parts.tm_gmtoff) + fraction,
-                    length};
-  }
-  return std::nullopt;
+  const auto time = parse_iso_8601(text);
+  // The system's clock counts nanoseconds, and overflows in 2262.
+  if (!time || time->whole < sys_seconds() || time->whole >= sys_days(year(2201) / 1 / 1))
+    return std::nullopt;
+  return TimeSpan{time->whole + milliseconds(std::lround(time->fraction_s * 1000)),
+                  time->has_fraction ? milliseconds(1) : time->last_unit};
 }
 
 TimeSpan parse_time(const std::string& text, TimePoint now) {
-  if (const auto time = parse_iso_time(text)) return *time;
+  if (const auto time = written_span(text)) return *time;
   std::optional<double> ago_s;
   try {
     ago_s = convert(parse_quantity(text), "s");

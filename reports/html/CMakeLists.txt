@@ -1,1 +1,1 @@
-oxirig_folder(record_html USES page)
+oxirig_folder(record_html USES base page record report_format)

@@ -1,2 +1,2 @@
 find_package(pugixml REQUIRED)
-oxirig_folder(junit USES report_format LINKS pugixml::pugixml)
+oxirig_folder(junit USES base record report_format LINKS pugixml::pugixml)

@@ -2,6 +2,7 @@
 #include "rig/base/errors.h"
 #include "rig/base/files.h"
 #include "rig/base/identity.h"
+#include "rig/base/iso_time.h"
 #include "rig/base/text.h"
 #include "rig/base/units.h"
 #include "rig/testing/testing.h"
@@ -92,6 +93,18 @@ TEST(Identity, HashesAndTimesAreTheStandardOnes) {
   EXPECT_EQ(sha256("abc"), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
   EXPECT_EQ(utc_text(std::chrono::system_clock::time_point(std::chrono::milliseconds(951782400250))),
             "2000-02-29T00:00:00.250Z");
+}
+
+TEST(IsoTime, ReadsEachFormAndRefusesWhatIsNoTime) {
+  const auto seconds = [](const char* text) {
+    return parse_iso_8601(text).value().whole.time_since_epoch().count();
+  };
+  EXPECT_EQ(seconds("2026-03-01"), 1772323200);
+  EXPECT_EQ(seconds("2026-03-01 14:05"), 1772323200 + 14 * 3600 + 300);
+  EXPECT_EQ(seconds("2026-03-01T14:05:09+01:00"), 1772323200 + 13 * 3600 + 309);
+  EXPECT_DOUBLE_EQ(parse_iso_8601("2026-03-01T14:05:09,000041667Z").value().fraction_s, 41.667e-6);
+  for (const char* text : {"", "2026-02-30", "2026-03-01T25:00", "2026-03-01T14:05:09 or so", "01.03.2026"})
+    EXPECT_FALSE(parse_iso_8601(text)) << text;
 }
 
 }  // namespace

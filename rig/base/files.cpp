@@ -37,23 +37,14 @@ bool give_name(const fs::path& temporary, const fs::path& path, IfExists if_exis
   return errno == EINVAL && link(temporary.c_str(), path.c_str()) == 0 && unlink(temporary.c_str()) == 0;
 }
 
-std::vector<std::string> shipped_names(const fs::path& folder) {
-  std::vector<std::string> names;
-  std::error_code missing;
-  for (const auto& entry : fs::recursive_directory_iterator(folder, missing)) {
-    if (entry.path().extension() != ".toml") continue;
-    names.push_back(entry.path().lexically_relative(folder).replace_extension().string());
-  }
-  std::sort(names.begin(), names.end());
-  return names;
-}
-
-/// Without their extension, which a user may leave off.
+/// From `folder`, and without their extension, which a user may leave off.
+template <class Iterator>
 std::vector<std::string> toml_files_in(const fs::path& folder) {
   std::vector<std::string> names;
   std::error_code missing;
-  for (const auto& entry : fs::directory_iterator(folder, missing)) {
-    if (entry.path().extension() == ".toml") names.push_back(entry.path().stem().string());
+  for (const auto& entry : Iterator(folder, missing)) {
+    if (entry.path().extension() != ".toml") continue;
+    names.push_back(entry.path().lexically_relative(folder).replace_extension().string());
   }
   std::ranges::sort(names);
   return names;
@@ -159,13 +150,14 @@ fs::path find_config_file(std::string_view kind, const std::string& name, const 
   // board.
   for (const auto& [within, prefix] :
        {std::pair(base / name, name), std::pair(folder / lower(name), lower(name))}) {
-    std::vector<std::string> names = name.empty() ? std::vector<std::string>() : toml_files_in(within);
+    std::vector<std::string> names =
+        name.empty() ? std::vector<std::string>() : toml_files_in<fs::directory_iterator>(within);
     for (std::string& file : names) file = (fs::path(prefix) / file).string();
     if (names.empty()) continue;
     throw InputError(fmt::format("'{}' is a folder. Name the {} in it, of: {}.", printable(name), kind,
                                  printable(join(names))));
   }
-  const std::vector<std::string> shipped = shipped_names(folder);
+  const std::vector<std::string> shipped = toml_files_in<fs::recursive_directory_iterator>(folder);
   std::vector<std::string> endings = shipped;
   std::erase_if(endings, [&](const std::string& other) { return !other.ends_with("/" + lower(name)); });
   throw InputError(

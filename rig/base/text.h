@@ -16,6 +16,9 @@ std::string_view trim(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
 
+/// One digit or more, and nothing else.
+bool all_digits(std::string_view text);
+
 /// The whole of `text` as a finite number with a decimal point, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
 

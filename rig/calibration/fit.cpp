@@ -59,7 +59,7 @@ void refuse_rising(const std::vector<CalibrationPoint>& points) {
   const double slope = regress({}, points, true).curve.slope(0);
   if (std::abs(slope) < 1e-9) throw FitRefused("SpO2 does not change with R. Check the points.");
   if (slope < 0) return;
-  throw FitRefused(
+  throw RisingCurve(
       fmt::format("SpO2 rises with R, by {:.3g} % for each unit, where it must fall. Are red and IR "
                   "swapped? R is red over IR.",
                   slope));

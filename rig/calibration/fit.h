@@ -90,6 +90,12 @@ class FitRefused : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The refusal that FitOptions::oximetry lifts for data of another kind.
+class RisingCurve : public FitRefused {
+ public:
+  using FitRefused::FitRefused;
+};
+
 /// Every point takes part, outliers too. Throws FitRefused.
 Fit fit_curve(const std::vector<CalibrationPoint>& points, const FitOptions& options = {});
 

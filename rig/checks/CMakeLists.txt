@@ -1,1 +1,1 @@
-oxirig_folder(checks HOT USES base settings signal frames config record)
+oxirig_folder(checks HOT USES base config frames record settings signal uart_link)

@@ -19,12 +19,15 @@ Conditions wiring_conditions(const Board& board, const std::optional<CaptureInfo
                              const std::map<std::string, std::string>& channels,
                              std::optional<double> port_latency_s);
 
+class BoardSources;
+
 class Analysis {
  public:
   /// `board` and `recipes` outlive it.
   Analysis(const Board& board, const std::vector<CheckRecipe>& recipes, Conditions conditions);
   Analysis(const Analysis&) = delete;
   Analysis& operator=(const Analysis&) = delete;
+  ~Analysis();
 
   /// Throws FloatingPin.
   void feed_logic(const LogicBlock& block);
@@ -40,16 +43,15 @@ class Analysis {
   std::string version() const;
 
  private:
-  void deliver(const LogicBlock* logic, std::span<const Frame> frames);
-  void compare_pin_with_port(Findings& findings) const;
+  void deliver(const LogicBlock* logic);
+  void compare_pin_with_port(const UartTap& pin, const UartTap& port, Findings& findings) const;
 
   const Board& board_;
   Conditions conditions_;
   std::vector<std::unique_ptr<Check>> checks_;
-  std::vector<size_t> active_low_;
+
   std::vector<EdgeRateGuard> guards_;
-  std::optional<UartTap> pin_;
-  std::optional<UartTap> port_;
+  std::unique_ptr<BoardSources> sources_;
   double until_s_;
 };
 

@@ -57,6 +57,8 @@ struct Conditions {
   double sample_s() const { return capture ? 1 / capture->sample_rate_hz : 0; }
 };
 
+class FrameSources;
+
 /// The next stretch of signals. Digital pins are already turned so that true means active.
 struct Signals {
   double until_s = 0;
@@ -65,6 +67,9 @@ struct Signals {
   /// Since the start, where there is a UART.
   FrameCounts frame_counts;
   const UartDecoder* pin_decoder = nullptr;  ///< where the UART is read from a pin
+
+  /// Every source of frames that the board has, by name. `frames` above are those of its UART.
+  const FrameSources* sources = nullptr;
 };
 
 /// A value that a running extreme or a count reached, and when.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rig/signal/crop.h"
+
 namespace oxirig {
 namespace {
 
@@ -23,10 +25,7 @@ const Measurement* first_violation(const StepRecord& step) {
 
 /// Drops the edges outside [begin_s, end_s].
 void crop(PinTiming& pin, double begin_s, double end_s) {
-  const auto first = std::lower_bound(pin.edges_s.begin(), pin.edges_s.end(), begin_s);
-  pin.initial = pin.initial != ((first - pin.edges_s.begin()) % 2 == 1);
-  pin.edges_s.erase(pin.edges_s.begin(), first);
-  pin.edges_s.erase(std::upper_bound(pin.edges_s.begin(), pin.edges_s.end(), end_s), pin.edges_s.end());
+  crop_edges(pin.initial, pin.edges_s, begin_s, std::nextafter(end_s, HUGE_VAL));
 }
 
 /// Wide enough for a few pulses of the slowest pin that moves, whatever the board's time scale is.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rig/cli/shell/command.h"
-#include "rig/cli/toolkit/toolkit.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 

@@ -35,14 +35,9 @@ std::vector<std::string> step_keys() {
 
 /// `over`, with whatever it leaves out taken from `under`. A stimulus gives SpO2 or R, so one hides the
 /// other.
-Setting with_defaults(Setting over, const Setting& under) {
-  const Setting shown = over.has("spo2") || over.has("ratio") || over.has("recording")
-                            ? under.without({"spo2", "ratio"})
-                            : under;
-  for (const Setting& entry : shown.entries()) {
-    if (!over.has(entry.key())) over = over.with(entry.key(), entry);
-  }
-  return over;
+Setting with_defaults(const Setting& over, const Setting& under) {
+  const bool hides = over.has("spo2") || over.has("ratio") || over.has("recording");
+  return over.laid_over(hides ? under.without({"spo2", "ratio"}) : under, false);
 }
 
 class StepReader {

@@ -12,16 +12,6 @@ namespace {
 
 constexpr size_t kMaxSlots = 16;
 
-Setting laid_over(const Setting& over, const Setting& under) {
-  Setting merged = over;
-  for (const Setting& entry : under.entries()) {
-    const auto own = over.find(entry.key());
-    if (!own) merged = merged.with(entry.key(), entry);
-    if (own && own->is_table() && entry.is_table()) merged = merged.with(entry.key(), laid_over(*own, entry));
-  }
-  return merged;
-}
-
 std::optional<Setting> slot_instrument(const Setting& slot, const char* role,
                                        const std::optional<Setting>& common) {
   const auto own = slot.find(role);
@@ -30,7 +20,7 @@ std::optional<Setting> slot_instrument(const Setting& slot, const char* role,
   const Setting table = slot.table(role);
   const bool other_driver = common && table.has("driver") && common->has("driver") &&
                             !same_letters(table["driver"].text(), (*common)["driver"].text());
-  return common && !other_driver ? laid_over(table, *common) : table;
+  return common && !other_driver ? table.laid_over(*common, true) : table;
 }
 
 SlotWiring wire_slot(const Station& station, const Setting& slot) {
@@ -43,7 +33,7 @@ SlotWiring wire_slot(const Station& station, const Setting& slot) {
   Station& own = wiring.station;
   own.slots.clear();
   own.bench = slot_instrument(slot, "bench", station.bench);
-  own.channels = laid_over(slot.table("channels"), station.channels);
+  own.channels = slot.table("channels").laid_over(station.channels, true);
   for (const auto& [role, table] : {std::pair{"analyzer", &own.analyzer},
                                     {"stimulus", &own.stimulus},
                                     {"serial", &own.serial},

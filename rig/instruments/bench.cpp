@@ -3,17 +3,20 @@
 #include <fmt/core.h>
 
 #include "rig/base/text.h"
+#include "rig/instruments/port_power.h"
 
 namespace oxirig {
 namespace {
 
+/// A table that names no driver means the role's `usual` one, or its only one, whatever others are added.
 template <class Made>
 Made make(const Drivers::ByName<Made>& drivers, const std::optional<Setting>& table,
-          const BenchRequest& request) {
+          const BenchRequest& request, const std::string& usual = "") {
   if (!table) return {};
-  // Where a role has one driver, naming it would be noise.
-  const bool implied = drivers.size() == 1 && !table->has("driver");
-  const std::string name = implied ? drivers.begin()->first : (*table)["driver"].choice(names_of(drivers));
+  const auto implied = drivers.size() == 1 ? drivers.begin() : drivers.find(usual);
+  const std::string name = implied != drivers.end() && !table->has("driver")
+                               ? implied->first
+                               : (*table)["driver"].choice(names_of(drivers));
   return drivers.at(name)(table->without({"driver"}), request);
 }
 
@@ -55,14 +58,16 @@ Bench assemble_bench(const Drivers& drivers, const BenchRequest& request) {
   } else if (!request.fault.empty()) {
     throw InputError(fmt::format("--fault needs a virtual station, and '{}' is not one.", station.name));
   } else {
-    bench = {
-        .clock = std::make_shared<SteadyClock>(),
-        .analyzer = make(drivers.analyzers, station.analyzer, request),
-        .serial = make(drivers.serial_ports, request.board.uart ? station.serial : std::nullopt, request),
-        .stimulus = make(drivers.stimuli, station.stimulus, request),
-        .power = make(drivers.supplies, station.power, request),
-        .reset = make(drivers.resets, station.reset, request),
-        .flasher = make(drivers.flashers, station.flash, request)};
+    bench = {.clock = std::make_shared<SteadyClock>(),
+             .analyzer = make(drivers.analyzers, station.analyzer, request, "sigrok"),
+             .serial = make(drivers.serial_ports, request.board.uart ? station.serial : std::nullopt, request,
+                            "port"),
+             .stimulus = make(drivers.stimuli, station.stimulus, request),
+             .power = make(drivers.supplies, station.power, request),
+             .reset = make(drivers.resets, station.reset, request),
+             .flasher = make(drivers.flashers, station.flash, request, "command")};
+    if (bench.power && bench.serial && bench.serial->needs_board_power())
+      bench.power = tell_port_of_power(bench.power, bench.serial);
   }
   bench.simulated = station.simulated || station.bench;
   if (request.board.pins.empty()) bench.analyzer.reset();

@@ -66,6 +66,12 @@ class SerialPort : public Instrument {
   virtual void write(std::string_view bytes) = 0;
   /// The longest that a byte can take from the board's pin to read().
   virtual double latency_s() const { return 0.25; }
+
+  /// The adapter is part of the board, so the port is there only while the board has power. Such a port is
+  /// told just after the power has come and just before it goes, whichever driver switches it.
+  virtual bool needs_board_power() const { return false; }
+  virtual void after_power_on() {}
+  virtual void before_power_off() {}
 };
 
 /// A source of light that stands in for a finger.

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "rig/base/text.h"
+#include "rig/checks/board_sources.h"
 
 namespace oxirig {
 namespace {
@@ -85,17 +86,11 @@ void LiveSession::idle(double seconds) {
 
 Parcel LiveSession::poll_unjudged() {
   Parcel parcel = acquisition_->poll();
-  const Conditions& wiring = acquisition_->wiring();
-  if (without_uart(job_.board, wiring)) return parcel;
-  const bool from_pin = wiring.uart == UartSource::pin;
-  if (!listener_) listener_.emplace(*job_.board.uart, from_pin ? wiring.capture->sample_rate_hz : 0);
-  if (from_pin) {
-    for (const LogicBlock& block : parcel.blocks)
-      listener_->feed_pin(block.traces[wiring.digital.at("tx")], block.end);
-  } else {
-    for (const TimedBytes& burst : parcel.bytes) listener_->feed_port(burst.time_s, burst.bytes);
-  }
-  if (!listener_->version().empty()) record_.firmware.version = listener_->version();
+  if (!listener_) listener_ = std::make_shared<BoardSources>(job_.board, acquisition_->wiring());
+  for (const LogicBlock& block : parcel.blocks) listener_->feed_logic(block);
+  for (const TimedBytes& burst : parcel.bytes) listener_->feed_port(burst.time_s, burst.bytes);
+  if (const UartTap* uart = listener_->uart(); uart != nullptr && !uart->version().empty())
+    record_.firmware.version = uart->version();
   return parcel;
 }
 
@@ -127,8 +122,8 @@ CommandValues LiveSession::command(const std::string& name, const CommandValues&
     }
   }
   bench_.serial->confirm();
-  if (!heard && acquisition_->wiring().uart == UartSource::pin && listener_ &&
-      listener_->counts().frames > 0) {
+  const UartTap* pin = listener_ ? listener_->uart(kTxSource) : nullptr;
+  if (!heard && pin != nullptr && pin->counts().frames > 0) {
     throw RigError(
         "The analyzer sees frames on TX, but the serial port delivers nothing. Check the serial adapter and "
         "its cable.");

@@ -10,6 +10,7 @@
 
 namespace oxirig {
 
+class BoardSources;
 class StepWatch;
 
 class LiveSession : public Session {
@@ -52,7 +53,7 @@ class LiveSession : public Session {
   double began_s_;
   std::vector<Instrument*> opened_;
   std::optional<Acquisition> acquisition_;
-  std::optional<UartTap> listener_;  ///< hears the firmware's version between steps
+  std::shared_ptr<BoardSources> listener_;  ///< hears the firmware's version between steps
   StimulusHistory history_;
   CommandValues settings_;
   /// The end of the last step, which the next one is shown again so that nothing falls between the two.

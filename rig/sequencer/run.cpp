@@ -112,6 +112,7 @@ Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const P
     interruption = {Outcome::error, {"rig", problems.front()}};
     session.record_interruption(Outcome::error, join(problems, " "));
   }
+  if (bench.remarks) std::ranges::copy(bench.remarks(), std::back_inserter(record.warnings));
   for (const std::string& problem : problems)
     record.warnings.push_back("Teardown was incomplete: " + problem);
 

@@ -2,9 +2,9 @@
 // command.
 #pragma once
 
+#include "rig/line/background_sync.h"
+#include "rig/line/line.h"
 #include "rig/server/http.h"
-#include "rig/server/line/background_sync.h"
-#include "rig/server/line/line.h"
 
 namespace oxirig {
 

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "rig/server/line/background_sync.h"
-#include "rig/server/line/events.h"
+#include "rig/line/background_sync.h"
+#include "rig/line/events.h"
 
 namespace oxirig {
 

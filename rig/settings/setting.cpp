@@ -108,6 +108,17 @@ Setting Setting::with(const std::string& name, const Setting& value) const {
   return Setting(copy);
 }
 
+Setting Setting::laid_over(const Setting& under, bool deep) const {
+  Setting merged = *this;
+  for (const Setting& entry : under.entries()) {
+    const auto own = find(entry.key());
+    if (!own) merged = merged.with(entry.key(), entry);
+    if (deep && own && own->is_table() && entry.is_table())
+      merged = merged.with(entry.key(), own->laid_over(entry, deep));
+  }
+  return merged;
+}
+
 Setting Setting::as_text(const std::string& text) const {
   return Setting(std::make_shared<SettingNode>(
       SettingNode{SettingNode::Kind::value, key(), place(), generation(), text}));

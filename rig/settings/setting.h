@@ -56,6 +56,8 @@ class Setting {
   /// This table with `value` under `name`.
   Setting with(const std::string& name, const Setting& value) const;
 
+  /// This table, with whatever it leaves out taken from `under`. With `deep`, so are the tables within it.
+  Setting laid_over(const Setting& under, bool deep) const;
   /// A text under the same key and at the same place, for values that are worked out from this one.
   Setting as_text(const std::string& text) const;
 

@@ -1,3 +1,4 @@
+oxirig_declare_uses(testing TEST_USES base)
 if(OXIRIG_TESTS)
   add_library(oxirig_testing STATIC EXCLUDE_FROM_ALL testing.cpp)
   add_library(oxirig::testing ALIAS oxirig_testing)

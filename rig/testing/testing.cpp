@@ -11,6 +11,7 @@
 #include <sstream>
 #include <thread>
 
+#include "rig/base/c_strings.h"
 #include "rig/base/errors.h"
 #include "rig/base/files.h"
 #include "rig/base/identity.h"
@@ -20,6 +21,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+}  // namespace
+
 bool poll_until(const std::function<bool()>& done, double timeout_s) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(timeout_s);
   while (!done()) {
@@ -28,16 +31,6 @@ bool poll_until(const std::function<bool()>& done, double timeout_s) {
   }
   return true;
 }
-
-std::vector<char*> pointers_to(std::vector<std::string>& texts) {
-  std::vector<char*> pointers;
-  pointers.reserve(texts.size() + 1);
-  for (std::string& text : texts) pointers.push_back(text.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
-}  // namespace
 
 Scratch::Scratch()
     : path_(make_new_folder(fs::temp_directory_path(), "oxirig-test-" + random_id().substr(0, 10))) {}

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# Run clang-format, ShellCheck, ESLint, tsc and clang-tidy, the last on everything or on the named folders
+# Run clang-format, ShellCheck, ESLint, tsc, the check of includes and clang-tidy, the last on everything or on the named folders
 need build lint
 sources() { git ls-files -z --cached --others --exclude-standard "$@"; }
 sources '*.cpp' '*.h' '*.c' | xargs -0 clang-format-16 --dry-run -Werror
@@ -11,5 +11,6 @@ tsc --project rig/server/page/jsconfig.json
 # A tree of its own, in which every folder is one translation unit whatever OXIRIG_SEPARATE says.
 OXIRIG_SEPARATE='' configure build-lint -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 cmake -S . -B build-lint --log-level=WARNING >/dev/null
+scripts/check_includes.sh build-lint/folders.txt
 scripts/tidy.sh build-lint "$jobs" "$(IFS='|' && echo "${*:-.*}")"
 echo "Lint is clean."

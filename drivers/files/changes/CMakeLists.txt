@@ -1,1 +1,1 @@
-oxirig_folder(change_files HOT USES base)
+oxirig_folder(change_files HOT USES base files)

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <string>
 
+#include "rig/base/iso_time.h"
 #include "rig/base/text.h"
 
 namespace oxirig {
@@ -34,27 +35,12 @@ std::optional<CsvTime> parse_plain_decimal(std::string_view text) {
   return CsvTime{*whole, text.starts_with('-') ? -fraction : fraction};
 }
 
-/// 2024-05-17T09:30:01.000041667+00:00. One capture has one zone, so that is passed over.
-std::optional<CsvTime> parse_iso_time(std::string_view text) {
-  if (text.size() < 19 || text[4] != '-' || text[13] != ':') return std::nullopt;
-  const auto field = [&](size_t at, size_t size) { return whole_text_as<unsigned>(text.substr(at, size)); };
-  const auto year = field(0, 4), month = field(5, 2), day = field(8, 2), hour = field(11, 2),
-             minute = field(14, 2);
-  auto time = parse_plain_decimal(text.substr(17, text.find_first_of("Z+-", 17) - 17));
-  if (!year || !month || !day || !hour || !minute || !time) return std::nullopt;
-  const auto date =
-      std::chrono::year(static_cast<int>(*year)) / std::chrono::month(*month) / std::chrono::day(*day);
-  if (!date.ok()) return std::nullopt;
-  const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
-  time->whole += ((days * 24 + *hour) * 60 + *minute) * 60;
-  return time;
-}
-
 }  // namespace
 
 std::optional<CsvTime> parse_csv_time(std::string_view text) {
   if (const auto time = parse_plain_decimal(text)) return time;
-  if (const auto time = parse_iso_time(text)) return time;
+  if (const auto time = parse_iso_8601(text); time && time->last_unit.count() == 1)
+    return CsvTime{time->whole.time_since_epoch().count(), time->fraction_s};
   std::string number(text);
   std::replace(number.begin(), number.end(), ',', '.');
   const auto value = parse_number(number);

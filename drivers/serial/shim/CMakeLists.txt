@@ -1,3 +1,4 @@
+oxirig_declare_uses(serial_shim)
 if(OXIRIG_TESTS)
   add_library(serial_shim SHARED EXCLUDE_FROM_ALL serial_shim.c)
   set_target_properties(serial_shim PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

@@ -1,3 +1,4 @@
+oxirig_declare_uses(database_testing TEST_USES base database record)
 if(OXIRIG_TESTS)
   add_library(oxirig_database_testing STATIC EXCLUDE_FROM_ALL database_testing.cpp)
   add_library(oxirig::database_testing ALIAS oxirig_database_testing)

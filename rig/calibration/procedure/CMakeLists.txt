@@ -1,1 +1,3 @@
-oxirig_folder(calibration_procedure USES sequencer calibration_json TEST_USES toolkit certificate)
+oxirig_folder(calibration_procedure
+  USES base calibration calibration_json record sequencer settings
+  TEST_USES certificate toolkit)

@@ -3,8 +3,8 @@
 
 #include "rig/calibration/json/calibration_json.h"
 #include "rig/calibration/procedure/procedure.h"
-#include "rig/cli/toolkit/toolkit.h"
 #include "rig/testing/testing.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig::test {
 

@@ -1,1 +1,1 @@
-oxirig_folder(light_to_time_checks HOT USES checks uart_checks pleth)
+oxirig_folder(light_to_time_checks HOT USES checks pleth uart_checks TEST_USES base config)

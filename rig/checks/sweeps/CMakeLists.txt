@@ -1,1 +1,1 @@
-oxirig_folder(sweep_checks USES check_table)
+oxirig_folder(sweep_checks USES check_table checks config)

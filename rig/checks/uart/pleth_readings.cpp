@@ -76,12 +76,13 @@ void report_form(const PlethResult& result, const Conditions& conditions, Findin
 /// A mean over the beats hides a fault that lasts for only some of them.
 void report_steadiness(const PlethResult& result, const Conditions& conditions, Findings& findings) {
   const std::optional<Finger>& finger = conditions.stimulus;
+  const bool no_pulse = without_pulse(result, conditions).has_value();
   std::optional<Reading> absent;
   if (!finger) {
     absent = Reading::not_applicable("no stimulus was given");
   } else if (finger->recording || finger->motion_pct > 0 || conditions.pulse_is_by_hand()) {
     absent = Reading::not_applicable("this pulse varies from beat to beat");
-  } else if (without_pulse(result, conditions)) {
+  } else if (no_pulse) {
     absent = Reading::not_applicable(finger->present ? "there is no pulse to follow" : "there is no finger");
   }
   const PulseResult pulse = result.pulse.value_or(PulseResult());
@@ -90,7 +91,7 @@ void report_steadiness(const PlethResult& result, const Conditions& conditions, 
   findings.add(
       "weakest_pulse_pct",
       absent.value_or(Reading::of(100 * pulse.weakest_pct / std::max(pulse.ir_perfusion_pct.value, 1e-9))));
-  if (!pulse.unbroken || without_pulse(result, conditions)) return;
+  if (!pulse.unbroken || no_pulse) return;
   findings.beat_range = {pulse.ratio_beats.least,      pulse.ratio_beats.greatest,
                          pulse.ratio_runs.least,       pulse.ratio_runs.greatest,
                          pulse.pulse_rate_beats.least, pulse.pulse_rate_beats.greatest};

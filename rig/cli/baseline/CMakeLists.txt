@@ -1,1 +1,1 @@
-oxirig_folder(baseline_option USES comparison_reports record_json regression shell)
+oxirig_folder(baseline_option USES base comparison_reports record record_json regression shell)

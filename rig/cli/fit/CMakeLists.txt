@@ -1,5 +1,7 @@
 find_package(nlohmann_json REQUIRED)
-oxirig_folder(fit_command USES shell tables certificate record_json TEST_LINKS nlohmann_json::nlohmann_json)
+oxirig_folder(fit_command
+  USES base calibration calibration_json certificate record_json shell tables
+  TEST_LINKS nlohmann_json::nlohmann_json)
 if(TARGET fit_command_test)
   add_dependencies(fit_command_test oxirig)
 endif()

@@ -75,10 +75,10 @@ FitResult fit_arguments(const Arguments& arguments) {
       result.fit = std::move(both.fit);
       result.lot = std::move(both.lot);
     }
+  } catch (const RisingCurve& refusal) {
+    throw InputError({result.source}, printable(refusal.what()) + " For other data, give --any-data.");
   } catch (const FitRefused& refusal) {
-    const bool rises = std::string_view(refusal.what()).starts_with("SpO2 rises");
-    throw InputError({result.source},
-                     printable(refusal.what()) + (rises ? " For other data, give --any-data." : ""));
+    throw InputError({result.source}, printable(refusal.what()));
   }
   if (paths.size() == 1) result.columns = gathered.columns;
   result.fit.warnings.insert(result.fit.warnings.begin(), gathered.warnings.begin(), gathered.warnings.end());

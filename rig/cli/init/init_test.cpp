@@ -1,6 +1,6 @@
 #include "rig/base/files.h"
-#include "rig/cli/toolkit/toolkit.h"
 #include "rig/testing/testing.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 namespace {

@@ -1,23 +1,11 @@
 find_package(nlohmann_json REQUIRED)
 oxirig_folder(judging_commands
-  USES
-    baseline_option
-    calibration_procedure
-    capture_commands
-    commands
-    console
-    database
-    files
-    images
-    line_rules
-    record_json
-    run_folder
-    shell
-    toolkit
+  USES base baseline_option board_job calibration_procedure capture_commands capture_job checks commands
+       config console coverage_job database files record_json recordings run_folder
+       sequencer shell toolkit virtual
   LINKS nlohmann_json::nlohmann_json
   TEST_LINKS nlohmann_json::nlohmann_json
-  THREADED_TESTS CoverageCommand.ShowsWhat* RunCommand.ASignal*
-)
+  THREADED_TESTS CoverageCommand.ShowsWhat* RunCommand.ASignal*)
 if(TARGET judging_commands_test)
   add_dependencies(judging_commands_test oxirig)
 endif()

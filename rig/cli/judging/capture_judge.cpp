@@ -3,218 +3,28 @@
 #include <fmt/core.h>
 
 #include "drivers/files/capture_limits.h"
-#include "rig/base/identity.h"
 #include "rig/base/text.h"
-#include "rig/checks/analysis.h"
-#include "rig/checks/edge_rate.h"
-#include "rig/checks/judge.h"
-#include "rig/checks/timing_diagram.h"
 #include "rig/cli/captures/capture_arguments.h"
-#include "rig/cli/judging/capture_window.h"
-#include "rig/cli/judging/capture_wiring.h"
-#include "rig/cli/judging/evidence.h"
+#include "rig/jobs/capture/capture_judge.h"
 
 namespace oxirig {
-namespace {
-
-Conditions conditions_for(const Board& board, CaptureInfo info, const std::optional<StoredStep>& stored,
-                          const Arguments& arguments) {
-  if (stored) info.timebase_ppm = stored->timebase_ppm;
-  Conditions conditions = stored ? stored->conditions : Conditions();
-  const Conditions wiring =
-      wiring_conditions(board, info, channels_for(board, info, arguments), conditions.port_latency_s);
-  conditions.capture = wiring.capture;
-  conditions.digital = wiring.digital;
-  conditions.analog = wiring.analog;
-  conditions.uart = wiring.uart;
-  conditions.uart_latency_s = wiring.uart_latency_s;
-  const auto spo2 = arguments.quantity("--spo2", "%", 0, 100);
-  if (spo2 > 0 && spo2 <= 1) throw InputError(fmt::format("--spo2 is in percent. Give {:g}.", 100 * *spo2));
-  const auto rate = arguments.quantity("--hr", "bpm", 10, 600);
-  conditions.stimulus_is_told = !stored;
-  if ((spo2 || rate) && !conditions.stimulus) conditions.stimulus.emplace();
-  if (rate) conditions.stimulus->pulse_rate_bpm = rate;
-  if (spo2 && conditions.stimulus->spo2 != spo2) {
-    conditions.stimulus->spo2 = spo2;
-    conditions.stimulus->ratio = board.curve.ratio(*spo2);
-    if (!(*conditions.stimulus->ratio > 0)) conditions.stimulus->ratio.reset();
-  }
-  return conditions;
-}
-
-/// Those of --plan, or those that the capture was first judged by, or those of the board's own plan.
-Limits limits_for(const Board& board, const Catalogue& catalogue, const std::optional<StoredStep>& stored,
-                  const Arguments& arguments, Record& record) {
-  Limits limits;
-  if (stored && !arguments.has("--plan")) {
-    parse_limits(stored->limits, catalogue, board, limits);
-    return limits;
-  }
-  if (!arguments.has("--plan") && !board.plan.is_text())
-    board.document.root.refuse("this board names no 'plan' to take limits from. Add one, or give --plan.");
-  const Document plan = arguments.has("--plan") ? load_document("plan", arguments.text("--plan"))
-                                                : load_document("plan", board.plan);
-  record.plan = own_name(plan);
-  add_files(record, plan.sources);
-  limits = parse_common_limits(plan, board, catalogue);
-  if (limits.empty())
-    plan.root.refuse("this plan has no common [limits], which are what a capture is judged by. Add some.");
-  return limits;
-}
-
-/// The part of the capture to judge, in seconds from its start.
-struct JudgedPart {
-  double from_s = 0;
-  double to_s = kMaxCaptureSeconds;
-  std::optional<double> power_up_s;
-};
-
-void feed_all(CaptureSource& capture, std::vector<TimedBytes> port_bytes, const JudgedPart& part,
-              Analysis& analysis) {
-  const AbortFlag& abort = abort_on_signals();
-  std::erase_if(port_bytes, [&](const TimedBytes& burst) {
-    return (part.from_s > 0 && burst.time_s < part.from_s) || burst.time_s > part.to_s;
-  });
-  auto burst = port_bytes.begin();
-  for (LogicBlock block; capture.next(block); abort.throw_if_requested()) {
-    const double end_s = static_cast<double>(block.end) * analysis.conditions().sample_s();
-    for (; burst != port_bytes.end() && burst->time_s <= end_s; ++burst)
-      analysis.feed_port(burst->time_s, burst->bytes);
-    analysis.feed_logic(block);
-  }
-  for (; burst != port_bytes.end(); ++burst) analysis.feed_port(burst->time_s, burst->bytes);
-}
-
-constexpr double kTooShortS = 0.1;
-
-/// In so short a capture a good board may show nothing yet, so what is missing there is not held against it.
-Findings findings_of(const Analysis& analysis) {
-  const double seconds = analysis.until_s() - analysis.conditions().start_s;
-  Findings findings = analysis.findings();
-  for (auto& [name, reading] : findings.readings) {
-    if (seconds < kTooShortS && reading.state == Reading::State::missing)
-      reading = Reading::unresolved(fmt::format("the capture lasts only {}", format_si(seconds, "s")));
-  }
-  findings.add(kSupplyCurrent, Reading::not_applicable("a capture does not hold the supply's current"));
-  return findings;
-}
-
-class CaptureJudge {
- public:
-  CaptureJudge(const Toolkit& toolkit, const Arguments& arguments)
-      : arguments_(arguments),
-        board_(parse_board(load_document("board", arguments.text("--board")))),
-        checks_(read_checks(board_, toolkit.checks)),
-        catalogue_(catalogue_of(checks_)) {}
-
-  Record record() const {
-    const JudgedPart asked{
-        .from_s = arguments_.quantity("--from", "s", 0, kMaxCaptureSeconds).value_or(0),
-        .to_s = arguments_.quantity("--to", "s", 0, kMaxCaptureSeconds).value_or(kMaxCaptureSeconds)};
-    Result result = judge_part(asked);
-    if (result.record.outcome == Outcome::fail && result.conditions.stimulus_is_told &&
-        !arguments_.has("--from")) {
-      if (const auto quiet = find_quiet_start(*open_capture(arguments_), board_, result.conditions))
-        allow_for(*quiet, asked, result);
-    }
-    if (StepRecord& step = result.record.steps.front(); step.outcome == Outcome::fail) {
-      const std::unique_ptr<CaptureFile> capture = open_capture(arguments_);
-      CaptureWindow window(*capture, result.part.from_s, result.part.to_s);
-      step.timing = timing_diagram(step, board_, result.conditions, window);
-    }
-    return std::move(result.record);
-  }
-
- private:
-  struct Result {
-    Record record;
-    Conditions conditions;
-    JudgedPart part;
-  };
-
-  void allow_for(const QuietStart& quiet, const JudgedPart& asked, Result& result) const {
-    if (!quiet.banner_s) {
-      result.record.warnings.push_back(fmt::format(
-          "The pins rest for the first {0}. If the board was only then switched on, give --from {1:.3f}s.",
-          format_si(quiet.until_s, "s"), quiet.until_s + board_.startup_s));
-      return;
-    }
-    result = judge_part({*quiet.banner_s + board_.startup_s, asked.to_s, quiet.banner_s});
-    if (result.record.firmware.version.empty()) result.record.firmware.version = quiet.version;
-    result.record.warnings.push_back(fmt::format(
-        "The board starts within this capture, so the first {} is not judged. --from 0s judges all of it.",
-        format_si(result.part.from_s, "s")));
-  }
-
-  Result judge_part(const JudgedPart& part) const {
-    Record record{.id = random_id(),
-                  .serial = std::string(trim(arguments_.text("--serial"))),
-                  .board = board_.name,
-                  .capture = arguments_.text("CAPTURE"),
-                  .started_utc = utc_text(),
-                  .program_version = program_version()};
-    add_files(record, board_.document.sources);
-    const std::unique_ptr<CaptureFile> capture = open_capture(arguments_);
-    const std::optional<StoredStep> stored = read_evidence(*capture, record.capture);
-    const Limits limits = limits_for(board_, catalogue_, stored, arguments_, record);
-    Conditions conditions = conditions_for(board_, capture->info(), stored, arguments_);
-    CaptureWindow window(*capture, part.from_s, part.to_s);
-    conditions.start_s = window.begin_s();
-    if (part.from_s > 0) conditions.steady_s = std::max(conditions.steady_s, conditions.start_s);
-    if (part.power_up_s) conditions.pulse_began_s = part.power_up_s;
-
-    Analysis analysis(board_, checks_, conditions);
-    try {
-      feed_all(window, stored ? stored->port_bytes : std::vector<TimedBytes>(), part, analysis);
-    } catch (const FloatingPin& error) {
-      throw InputError({record.capture}, error.what());
-    }
-    record.board_seconds = analysis.until_s() - conditions.start_s;
-    if (record.board_seconds <= 0 && !part.power_up_s)
-      throw InputError({record.capture},
-                       "none of it lies between --from and --to. 'oxirig inspect' gives its length.");
-    const Findings findings = findings_of(analysis);
-    StepRecord& step = record.steps.emplace_back(judge(findings, limits, catalogue_, conditions).step);
-    if (record.board_seconds < kTooShortS && step.outcome == Outcome::pass) {
-      step.outcome = Outcome::error;
-      step.note = fmt::format("a pass needs at least {} of capture", format_si(kTooShortS, "s"));
-    }
-    step.name = stored ? stored->name : "capture";
-    step.start_s = conditions.start_s;
-    step.seconds = record.board_seconds;
-    record.simulated = stored && stored->simulated;
-    record.firmware.version = analysis.version();
-    record.warnings = capture->notes();
-    for (std::string& warning :
-         stored ? std::vector<std::string>() : unfound_pins(board_, conditions, arguments_))
-      record.warnings.push_back(std::move(warning));
-    explain(record, findings);
-    return {std::move(record), std::move(conditions), part};
-  }
-
-  void explain(Record& record, const Findings& findings) const {
-    conclude(record);
-    record.diagnosis = diagnose(checks_, record.steps);
-    // A stored capture cannot be taken again, so a doubt about its probes is a cause to consider, not a
-    // retest.
-    for (const std::string& doubt : findings.rig_doubts)
-      record.diagnosis.insert(record.diagnosis.begin(), {"probe", doubt});
-    if (record.steps.front().outcome == Outcome::skipped)
-      record.diagnosis.push_back({"rig", "Every check was skipped. Give --spo2 and --hr, or more channels."});
-  }
-
-  const Arguments& arguments_;
-  Board board_;
-  std::vector<CheckRecipe> checks_;
-  Catalogue catalogue_;
-};
-
-}  // namespace
 
 Record judge_capture(const Toolkit& toolkit, const Arguments& arguments) {
-  Record record = CaptureJudge(toolkit, arguments).record();
-  record.finished_utc = utc_text();
-  return record;
+  const auto spo2 = arguments.quantity("--spo2", "%", 0, 100);
+  if (spo2 > 0 && spo2 <= 1) throw InputError(fmt::format("--spo2 is in percent. Give {:g}.", 100 * *spo2));
+  return judge_capture(
+      toolkit.checks,
+      {.file = arguments.text("CAPTURE"),
+       .options = capture_options(arguments),
+       .board = arguments.text("--board"),
+       .plan = arguments.has("--plan") ? std::optional(arguments.text("--plan")) : std::nullopt,
+       .channels = arguments.all("--channel"),
+       .spo2 = spo2,
+       .pulse_rate_bpm = arguments.quantity("--hr", "bpm", 10, 600),
+       .from_s = arguments.quantity("--from", "s", 0, kMaxCaptureSeconds),
+       .to_s = arguments.quantity("--to", "s", 0, kMaxCaptureSeconds),
+       .serial = std::string(trim(arguments.text("--serial"))),
+       .abort = &abort_on_signals()});
 }
 
 }  // namespace oxirig

@@ -1,8 +1,8 @@
-// The verdict on a stored capture.
+// The verdict on a stored capture, from the options of `analyze`.
 #pragma once
 
 #include "rig/cli/shell/command.h"
-#include "rig/cli/toolkit/toolkit.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 

@@ -1,4 +1,4 @@
-// Which of a stored capture's channels are which of a board's pins.
+// The wiring of a stored capture, from the options of `analyze`.
 #pragma once
 
 #include "rig/checks/check.h"

@@ -6,7 +6,7 @@
 
 #include "fixtures/virtual/virtual_bench.h"
 #include "rig/cli/judging/commands.h"
-#include "rig/cli/judging/coverage.h"
+#include "rig/jobs/coverage/coverage.h"
 
 namespace oxirig {
 namespace {

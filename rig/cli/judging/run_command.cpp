@@ -5,9 +5,10 @@
 #include "rig/calibration/procedure/procedure.h"
 #include "rig/cli/baseline/nightly_options.h"
 #include "rig/cli/judging/commands.h"
+#include "rig/cli/judging/result_places.h"
 #include "rig/cli/judging/terminal.h"
-#include "rig/cli/judging/test_board.h"
 #include "rig/config/slots.h"
+#include "rig/jobs/board/test_board.h"
 
 namespace oxirig {
 namespace {

@@ -2,8 +2,8 @@
 // are a pin, or else the port, and the time until it changes, or else two characters. So little never passes.
 #include "rig/checks/analysis.h"
 #include "rig/checks/judge.h"
-#include "rig/cli/toolkit/toolkit.h"
 #include "rig/testing/fuzzing.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 namespace {

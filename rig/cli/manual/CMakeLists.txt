@@ -1,5 +1,5 @@
 # The manual page and bash completion, made at build time from the same descriptions as --help.
-oxirig_folder(manual EXCLUDE main.cpp USES base shell)
+oxirig_folder(manual EXCLUDE main.cpp USES base cli shell)
 
 add_executable(oxirig-manual main.cpp)
 target_link_libraries(oxirig-manual PRIVATE oxirig::manual oxirig::cli)

@@ -149,16 +149,16 @@ TEST_F(Serve, KeepsTestingWhileTheServerIsAway) {
     return json::parse(test::oxirig({"history", "--db", postgres.url(), "--json"}).out);
   };
   station.verdict(station.scan("SN1"));
-  EXPECT_TRUE(test::eventually([&] { return on_server().size() == 1; }));
+  EXPECT_TRUE(test::poll_until([&] { return on_server().size() == 1; }));
 
   postgres.crash();
   EXPECT_EQ(station.verdict(station.scan("SN2"))["outcome"], "fail");
-  EXPECT_TRUE(test::eventually([&] {
+  EXPECT_TRUE(test::poll_until([&] {
     const json sync = station.get("state")["sync"];
     return sync["unsent"] == 1 && !sync["problem"].get<std::string>().empty();
   }));
   postgres.start();
-  EXPECT_TRUE(test::eventually([&] { return station.get("state")["sync"]["unsent"] == 0; }));
+  EXPECT_TRUE(test::poll_until([&] { return station.get("state")["sync"]["unsent"] == 0; }));
   EXPECT_EQ(on_server(), history());
 }
 

@@ -1,7 +1,7 @@
 // A line's events as text, with each verdict in letters large enough to read from across the bench.
 #pragma once
 
-#include "rig/server/line/events.h"
+#include "rig/line/events.h"
 
 namespace oxirig {
 

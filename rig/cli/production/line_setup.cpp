@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "rig/base/text.h"
-#include "rig/cli/judging/test_board.h"
+#include "rig/cli/judging/result_places.h"
 
 namespace oxirig {
 namespace {
@@ -78,9 +78,7 @@ LineSetup line_setup(const Toolkit& toolkit, const Station& station, const Argum
   const ResultPlaces places = result_places(arguments, station);
   require_writable(places.reports);
   setup.settings.database = places.database;
-  setup.test_board = [places](const Job& job, Bench& bench, const RunOptions& options) {
-    return test_board(job, bench, options, places).record;
-  };
+  setup.settings.reports = places.reports;
   return setup;
 }
 

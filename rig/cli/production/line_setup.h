@@ -2,8 +2,8 @@
 #pragma once
 
 #include "rig/cli/shell/command.h"
-#include "rig/cli/toolkit/toolkit.h"
-#include "rig/server/line/line.h"
+#include "rig/line/line.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 

@@ -12,7 +12,9 @@ using test::Browser;
 
 /// The page takes an Enter that comes straight after another for a scanner's bounce.
 void press_enter_deliberately(Browser& browser) {
-  std::this_thread::sleep_for(std::chrono::milliseconds(450));
+  const auto page_ms = [&] { return browser.evaluate("performance.now()").get<double>(); };
+  const double last_ms = page_ms();
+  ASSERT_TRUE(test::poll_until([&] { return page_ms() > last_ms + 400; }));
   browser.type("\n");
 }
 

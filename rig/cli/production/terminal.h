@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <deque>
 
-#include "rig/server/line/line.h"
+#include "rig/line/line.h"
 
 namespace oxirig {
 

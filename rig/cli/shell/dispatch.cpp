@@ -65,6 +65,21 @@ Arguments collect(const Command& command, const CLI::App& parser) {
   return Arguments(std::move(given));
 }
 
+/// An option that is given without its value, or more often than it may be.
+std::optional<std::string> misused_option(const Command& command, const std::vector<std::string>& words) {
+  for (const Option& option : command.options) {
+    if (option.value_name.empty()) continue;
+    const auto names_it = [&](const std::string& word) {
+      return word.substr(0, word.find('=')) == option.name;
+    };
+    if (words.back() == option.name || words.back() == option.name + "=")
+      return option.name + " needs a value";
+    if (!option.repeats && std::ranges::count_if(words, names_it) > 1)
+      return option.name + " is given more than once";
+  }
+  return std::nullopt;
+}
+
 /// What is wrong with a command line that CLI11 has refused, with the nearest valid word.
 std::string explain(const CLI::ParseError& error, const Command* command,
                     const std::vector<std::string>& words) {
@@ -80,10 +95,8 @@ std::string explain(const CLI::ParseError& error, const Command* command,
     return fmt::format("'{}' has no option {}. {}", command->name, printable(name), suggest(name, names));
   }
   std::string what = printable(error.what());
-  const std::string option = what.substr(0, what.find(':'));
-  if (what.find(" required ") != std::string::npos && what.ends_with(" missing"))
-    what = option + " needs a value";
-  if (what.find(": At Most ") != std::string::npos) what = option + " is given more than once";
+  if (dynamic_cast<const CLI::ArgumentMismatch*>(&error) != nullptr)
+    what = misused_option(*command, words).value_or(what);
   return fmt::format("{}. Run 'oxirig {} --help'.", what, command->name);
 }
 

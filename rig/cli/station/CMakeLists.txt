@@ -1,10 +1,10 @@
 find_package(nlohmann_json REQUIRED)
 oxirig_folder(station_commands
-  USES shell toolkit sequencer checks files station served_bench
+  USES base checks commands config files logic sequencer served_bench shell station station_care toolkit
+       virtual
   LINKS nlohmann_json::nlohmann_json
   TEST_LINKS nlohmann_json::nlohmann_json
-  THREADED_TESTS LiveRun.Ends* LiveRun.Blames* Capture.KeepsOnly*
-)
+  THREADED_TESTS LiveRun.Ends* LiveRun.Blames* Capture.KeepsOnly*)
 if(TARGET station_commands_test)
   add_dependencies(station_commands_test oxirig serial_shim)
 endif()

@@ -4,10 +4,10 @@
 #include "drivers/commands/station_lock.h"
 #include "rig/base/text.h"
 #include "rig/checks/analysis.h"
-#include "rig/cli/station/examination.h"
 #include "rig/cli/station/json_output.h"
 #include "rig/cli/station/station_commands.h"
 #include "rig/config/slots.h"
+#include "rig/station/examination.h"
 
 namespace oxirig {
 namespace {

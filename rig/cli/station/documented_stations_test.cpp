@@ -1,5 +1,5 @@
-#include "rig/cli/toolkit/toolkit.h"
 #include "rig/testing/testing.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "rig/checks/analysis.h"
-#include "rig/cli/toolkit/toolkit.h"
 #include "rig/testing/testing.h"
+#include "rig/toolkit/toolkit.h"
 
 namespace oxirig {
 namespace {

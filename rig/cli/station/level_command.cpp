@@ -1,16 +1,13 @@
-// oxirig level: the only place where a station's levels are written.
+// oxirig level: setting a station's stimulus on its reference board.
 #include "drivers/commands/station_lock.h"
 #include "rig/base/text.h"
 #include "rig/cli/station/json_output.h"
-#include "rig/cli/station/levelling.h"
 #include "rig/cli/station/station_commands.h"
 #include "rig/config/slots.h"
+#include "rig/station/level_station.h"
 
 namespace oxirig {
 namespace {
-
-/// More than a fixture drifts by, and about what it takes to hide a weak LED.
-constexpr double kMostLevelChange = 0.1;
 
 class LevellingProgress : public RunObserver {
  public:
@@ -30,39 +27,6 @@ class LevellingProgress : public RunObserver {
   const LevelledStimulus& stimulus_;
 };
 
-/// Turns a run that did not pass into the error of its kind.
-void require_pass(const Record& record, const std::string& reference) {
-  if (record.outcome == Outcome::pass) return;
-  if (record.outcome == Outcome::aborted) throw Aborted();
-  const std::string why = record.diagnosis.empty() ? "" : " " + record.diagnosis.front().sentence;
-  if (record.outcome != Outcome::fail) throw RigError("nothing was stored." + why);
-  throw BoardError(fmt::format("board '{}' fails the plan, so it is no reference, and nothing was stored.{}",
-                               reference, why));
-}
-
-void refuse_another_reference(const LevelledStimulus& stimulus, const std::string& reference) {
-  const auto& last = stimulus.levelling();
-  if (!last || same_letters(last->reference, reference)) return;
-  throw InputError(
-      {stimulus.levels_file()},
-      fmt::format(
-          "this station's reference board is '{}'. Levelling on a board under test would hide its faults. "
-          "If '{}' is the new reference, add --afresh.",
-          printable(last->reference), reference));
-}
-
-void refuse_a_leap(const LevelledStimulus& stimulus) {
-  if (!stimulus.levelling()) return;
-  const Levels& last = stimulus.levelling()->levels;
-  const double red = stimulus.levels().red / last.red - 1;
-  const double ir = stimulus.levels().ir / last.ir - 1;
-  if (std::max(std::abs(red), std::abs(ir)) <= kMostLevelChange) return;
-  throw RigError(fmt::format(
-      "Red would change by {:+.0f} % and IR by {:+.0f} %. Check that this is the reference board and that "
-      "the optics are clean. If the fixture has been changed, add --afresh.",
-      100 * red, 100 * ir));
-}
-
 void report_levelling(const Levelling& done, const LevelledStimulus& stimulus, bool marginal, bool json) {
   const std::string& unit = stimulus.scale().unit;
   if (json) {
@@ -80,7 +44,7 @@ void report_levelling(const Levelling& done, const LevelledStimulus& stimulus, b
              marginal ? ", though only marginally" : "", stimulus.levels_file().string());
 }
 
-int level_station(const Toolkit& toolkit, const Arguments& arguments) {
+int run_level(const Toolkit& toolkit, const Arguments& arguments) {
   const std::string reference = printable(trim(arguments.text("--reference")));
   if (reference.empty()) throw InputError("--reference needs the serial number of the known good board.");
   const auto job =
@@ -94,35 +58,15 @@ int level_station(const Toolkit& toolkit, const Arguments& arguments) {
   if (!stimulus)
     job->station.document.root.refuse(
         "this station has no stimulus whose brightness can be set, so there is nothing to level.");
-  const Step& step = levelling_step(job->plan);
-  if (!arguments.has("--afresh")) refuse_another_reference(*stimulus, reference);
-
   LevellingProgress progress(*stimulus);
-  const RunOptions options{.heading = {.serial = reference},
-                           .firmware = arguments.text("--firmware"),
-                           .abort = &abort,
-                           .observer = &progress};
-  Levelling done{
-      .reference = reference, .operator_name = arguments.text("--operator"), .plan = job->plan.name};
-  stimulus->try_levels(stimulus->levels());
-  const Record search = run_plan(*job, bench, options, [&](Session& session) {
-    done.counts = find_levels(session, *stimulus, step);
-    if (!arguments.has("--afresh")) refuse_a_leap(*stimulus);
-    session.record().steps = {
-        {.name = "levelling", .outcome = Outcome::pass}};  // the rounds have no limits to judge
-  });
-  require_pass(search, reference);
-
-  // From power-up, as any board will meet these levels.
-  const Record proof = run_plan(*job, bench, options);
-  require_pass(proof, reference);
-  const auto instrument = std::ranges::find(proof.instruments, "stimulus", &InstrumentRecord::role);
-  done.utc = proof.finished_utc;
-  done.driver = instrument->driver;
-  done.identity = instrument->identity;
-  done.levels = stimulus->levels();
-  write_levelling(stimulus->levels_file(), done, stimulus->scale());
-  report_levelling(done, *stimulus, proof.marginal, arguments.json());
+  const LevelledStation done =
+      level_station(*job, bench, *stimulus,
+                    {.heading = {.serial = reference, .operator_name = arguments.text("--operator")},
+                     .firmware = arguments.text("--firmware"),
+                     .abort = &abort,
+                     .observer = &progress},
+                    arguments.has("--afresh"));
+  report_levelling(done.levelling, *stimulus, done.marginal, arguments.json());
   return 0;
 }
 
@@ -145,7 +89,7 @@ Command level_command(const Toolkit& toolkit) {
            {"--slot", "NAME", "The slot that the board is in"},
            {"--firmware", "FILE", "Flash this first"},
            {"--operator", "NAME", "Who levelled it"}},
-          [&toolkit](const Arguments& arguments) { return level_station(toolkit, arguments); }};
+          [&toolkit](const Arguments& arguments) { return run_level(toolkit, arguments); }};
 }
 
 }  // namespace oxirig

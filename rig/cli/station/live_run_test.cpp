@@ -1,7 +1,7 @@
 // Whole runs over the real drivers, in real time.
 #include <csignal>
 
-#include "rig/cli/station/served_station.h"
+#include "rig/cli/station/station_testing.h"
 
 namespace oxirig {
 namespace {
@@ -67,7 +67,7 @@ std::string long_plan(const test::ServedStation& served) {
 
 void await_the_step(test::ServedStation& served) {
   ASSERT_TRUE(served.wait_for_log("capture began\nboard on\nstimulus lit")) << served.log();
-  std::this_thread::sleep_for(std::chrono::milliseconds(500));
+  served.pass(0.5);
 }
 
 void expect_a_rig_error(const Words& words) {
@@ -119,7 +119,7 @@ void expect_lost_samples_to_be_the_rigs_fault() {
   const auto run = served.start_run(long_plan(served), served.variant("serial = false"));
   await_the_step(served);
   served.control("mute analyzer");
-  std::this_thread::sleep_for(std::chrono::seconds(1));
+  served.pass(1);
   served.control("mend analyzer");
   const test::Finished finished = run->wait();
   EXPECT_EQ(finished.exit_code, 3);

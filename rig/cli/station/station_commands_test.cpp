@@ -1,7 +1,7 @@
 // capture, doctor, level and bench serve, as a user runs them.
 #include <csignal>
 
-#include "rig/cli/station/served_station.h"
+#include "rig/cli/station/station_testing.h"
 
 namespace oxirig {
 namespace {
@@ -52,7 +52,7 @@ void expect_capture(const std::string& event) {
                                      event == "nothing" ? "4s" : "60s", "--channels",
                                      "0=O_R,1=O_IR,2=P_C,3=TX", "--out", file});
   ASSERT_TRUE(served.wait_for_log("capture began"));
-  std::this_thread::sleep_for(std::chrono::seconds(1));
+  served.pass(1);
   if (event == "interrupt") capture->signal(SIGINT);
   if (event.ends_with("analyzer")) served.control(event);
   const test::Finished done = capture->wait(30);

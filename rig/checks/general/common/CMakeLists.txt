@@ -1,1 +1,1 @@
-oxirig_folder(check_table USES checks)
+oxirig_folder(check_table USES base checks)

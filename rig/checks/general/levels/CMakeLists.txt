@@ -1,1 +1,1 @@
-oxirig_folder(level_checks HOT USES check_table)
+oxirig_folder(level_checks HOT USES base check_table checks signal)

@@ -1,1 +1,1 @@
-oxirig_folder(pin_checks HOT USES check_table uart_checks)
+oxirig_folder(pin_checks HOT USES check_table checks uart_checks)

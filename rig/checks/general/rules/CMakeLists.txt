@@ -1,1 +1,1 @@
-oxirig_folder(rule_checks USES check_table)
+oxirig_folder(rule_checks USES base check_table checks config settings)

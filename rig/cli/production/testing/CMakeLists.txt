@@ -1,3 +1,4 @@
+oxirig_declare_uses(production_testing TEST_USES base)
 if(OXIRIG_TESTS)
   find_package(nlohmann_json REQUIRED)
   find_package(OpenSSL REQUIRED)

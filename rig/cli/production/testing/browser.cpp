@@ -52,7 +52,7 @@ nlohmann::json Browser::evaluate(const std::string& expression) {
 testing::AssertionResult Browser::shows(const std::string& selector, const std::string& text) {
   const std::string visible_text = "[...document.querySelectorAll(" + nlohmann::json(selector).dump() +
                                    ")].filter(e => e.checkVisibility()).map(e => e.innerText).join()";
-  if (eventually([&] { return evaluate(visible_text).get<std::string>().find(text) != std::string::npos; }))
+  if (poll_until([&] { return evaluate(visible_text).get<std::string>().find(text) != std::string::npos; }))
     return testing::AssertionSuccess();
   return testing::AssertionFailure() << selector << " lacks '" << text << "' in "
                                      << evaluate("document.body.innerText");

@@ -33,15 +33,6 @@ int announced_port(Child& child, const std::string& words) {
   return std::stoi(text.substr(text.find(words) + words.size()));
 }
 
-bool eventually(const std::function<bool()>& holds) {
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(120);
-  while (!holds()) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    std::this_thread::sleep_for(std::chrono::milliseconds(50));
-  }
-  return true;
-}
-
 ServedLine::ServedLine(std::vector<std::string> arguments, const std::vector<std::string>& environment)
     : process_(serve_command_line(std::move(arguments)), "", environment),
       port_(announced_port(process_, "http://127.0.0.1:")) {}

@@ -24,9 +24,6 @@ HttpAnswer http(int port, const std::string& method, const std::string& path, co
 /// The number that follows `words` in the child's output, once it has come. Throws if it never does.
 int announced_port(Child& child, const std::string& words);
 
-/// Asks until the answer is yes; false if that takes so long that it must have hung.
-bool eventually(const std::function<bool()>& holds);
-
 class ServedLine {
  public:
   explicit ServedLine(std::vector<std::string> arguments, const std::vector<std::string>& environment = {});

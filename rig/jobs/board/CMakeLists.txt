@@ -1,0 +1,2 @@
+oxirig_folder(board_job
+  USES base calibration_procedure database evidence images line_rules run_folder sequencer)

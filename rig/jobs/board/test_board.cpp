@@ -1,0 +1,105 @@
+#include "rig/jobs/board/test_board.h"
+
+#include <fmt/core.h>
+
+#include "drivers/images/segments.h"
+#include "reports/database/open_run.h"
+#include "reports/database/purpose.h"
+#include "reports/folder/run_folder.h"
+#include "rig/base/identity.h"
+#include "rig/calibration/procedure/procedure.h"
+#include "rig/jobs/evidence/evidence.h"
+#include "rig/line/rules/line_rules.h"
+
+namespace oxirig {
+namespace {
+
+void complete_heading(Record& heading, const Job& job, const Bench& bench) {
+  if (heading.id.empty()) heading.id = random_id();
+  heading.started_utc = utc_text();
+  heading.simulated = bench.simulated;
+  heading.station = job.station.name;
+  heading.plan = job.plan.name;
+  heading.board = job.board.name;
+}
+
+std::filesystem::path new_run_folder(const std::filesystem::path& out, const Record& heading) {
+  try {
+    return make_run_folder(out, heading);
+  } catch (const RigError& error) {
+    throw InputError(fmt::format("{} Or choose another folder with --out.", error.what()));
+  }
+}
+
+/// The database comes first, so that no report can show a verdict that a crash has lost.
+void keep_result(TestedBoard& tested, OpenRun& stored) {
+  const std::string folder = std::filesystem::absolute(tested.folder).string();
+  stored.finish(tested.record, folder);
+  try {
+    write_reports(tested.record, tested.folder);
+  } catch (const RigError& error) {
+    // No board passes without a record, so a report that was written before the disk filled must go too.
+    for (const char* name : {"record.json", "junit.xml", "measurements.csv", "report.html", "fit.json",
+                             "spo2_curve.h", "spo2_curve.vh"}) {
+      std::error_code ignored;
+      if (tested.record.outcome == Outcome::pass) std::filesystem::remove(tested.folder / name, ignored);
+    }
+    mark_unrecorded(tested.record, error.what());
+    stored.finish(tested.record, folder);
+  }
+}
+
+TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& database,
+                         const std::filesystem::path& out, const Procedure& procedure,
+                         const Amendment& amend) {
+  OpenRun stored(database, options.heading);
+  TestedBoard tested;
+  options.keep_evidence = [&](const Evidence& evidence) {
+    return write_evidence(evidence, job.board, bench.simulated, tested.folder);
+  };
+  try {
+    tested.folder = new_run_folder(out, options.heading);
+    tested.record = run_plan(job, bench, options, procedure);
+  } catch (const InputError&) {
+    stored.withdraw();
+    throw;
+  }
+  if (purpose_of(tested.record) == kPurposeKnownGood && tested.record.outcome == Outcome::fail)
+    tested.record.warnings.emplace_back(
+        "This is the known good board, so suspect the rig. Stop testing here.");
+  try {
+    if (amend) amend(tested.record, tested.folder);
+  } catch (const RigError& error) {
+    mark_unrecorded(tested.record, error.what());
+  }
+  keep_result(tested, stored);
+  return tested;
+}
+
+}  // namespace
+
+TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
+                       const Procedure& procedure, const Amendment& amend) {
+  Record& heading = options.heading;
+  const LineSettings line = line_settings(job.station);
+  const bool known_good = is_known_good(line, heading.serial);
+  if (!known_good) check_serial(job.plan, heading.serial);
+  check_plan_fits(job, bench, options);
+  if (!options.firmware.empty() && !bench.firmware) check_flash_image(options.firmware);
+  const Procedure chosen = procedure ? procedure : choose_procedure(job);
+  complete_heading(heading, job, bench);
+  if (known_good) mark_known_good(heading);
+
+  const auto database = open_station_database(places.database);
+  const std::string due = known_good_due(line, latest_known_good(*database, line, heading));
+  if (!due.empty() && !known_good) throw RigError(due);
+  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, chosen, amend);
+  try {
+    if (tested.record.outcome == Outcome::fail) tested.streak = failure_streak(*database, line, heading);
+  } catch (const RigError&) {
+    // The verdict is stored, and must be shown even if this cannot be read.
+  }
+  return tested;
+}
+
+}  // namespace oxirig

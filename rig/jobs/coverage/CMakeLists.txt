@@ -1,0 +1,1 @@
+oxirig_folder(coverage_job USES calibration_procedure toolkit virtual)

@@ -1,0 +1,77 @@
+#include "rig/jobs/coverage/coverage.h"
+
+#include <algorithm>
+#include <future>
+#include <thread>
+
+#include "fixtures/virtual/virtual_bench.h"
+#include "rig/calibration/procedure/procedure.h"
+
+namespace oxirig {
+namespace {
+
+/// Stands in for the person that a station with prompts would ask.
+class WillingOperator : public Operator {
+ public:
+  void ask(const std::string& /*instruction*/) override {}
+};
+
+void run_trial(const Toolkit& toolkit, const Job& job, const std::string& fault, const AbortFlag& abort,
+               Trial& trial) {
+  WillingOperator person;
+  Bench bench = assemble_bench(toolkit.drivers, {job.station, job.board, &person, &abort, trial.seed, fault});
+  const Record record = run_plan(job, bench, {.abort = &abort}, choose_procedure(job));
+  abort.throw_if_requested();
+  trial = {trial.seed, record.outcome, record.marginal, record.board_seconds,
+           record.diagnosis.empty() ? Cause() : record.diagnosis.front()};
+}
+
+template <class Test>
+const Trial* first_that(const std::vector<Trial>& trials, Test test) {
+  const auto found = std::find_if(trials.begin(), trials.end(), test);
+  return found != trials.end() ? &*found : nullptr;
+}
+
+}  // namespace
+
+const Trial* FaultTrials::escape() const {
+  return first_that(trials, [&](const Trial& trial) {
+    return fault.in_rig ? trial.outcome != Outcome::error : trial.outcome == Outcome::pass;
+  });
+}
+
+const Trial* FaultTrials::misdiagnosis() const {
+  return first_that(trials, [&](const Trial& trial) {
+    return trial.outcome != Outcome::pass && trial.cause.id != fault.cause;
+  });
+}
+
+Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards, size_t repeats,
+                          uint64_t seed, const AbortFlag& abort) {
+  const Bench sample = assemble_bench(toolkit.drivers, {job.station, job.board});
+  check_plan_fits(job, sample, {});
+  Coverage coverage{.good = std::vector<Trial>(boards)};
+  for (Fault& fault : repeats > 0 ? fault_catalogue(*toolkit.families, job.board) : std::vector<Fault>()) {
+    if (fault.name.starts_with("serial") && fault.in_rig && !sample.serial) continue;
+    coverage.faults.push_back({std::move(fault), std::vector<Trial>(repeats)});
+  }
+  std::vector<std::pair<Trial*, std::string>> work;
+  work.reserve(boards + coverage.faults.size() * repeats);
+  for (Trial& trial : coverage.good) work.emplace_back(&trial, "");
+  for (FaultTrials& entry : coverage.faults) {
+    for (Trial& trial : entry.trials) work.emplace_back(&trial, entry.fault.name);
+  }
+  for (auto& item : work) item.first->seed = seed++;
+
+  std::atomic<size_t> next = 0;
+  const auto worker = [&] {
+    for (size_t i = 0; (i = next++) < work.size();)
+      run_trial(toolkit, job, work[i].second, abort, *work[i].first);
+  };
+  std::vector<std::future<void>> workers(std::max(1U, std::thread::hardware_concurrency()));
+  for (auto& future : workers) future = std::async(std::launch::async, worker);
+  for (auto& future : workers) future.get();
+  return coverage;
+}
+
+}  // namespace oxirig

@@ -1,0 +1,1 @@
+oxirig_folder(evidence USES base files sequencer)

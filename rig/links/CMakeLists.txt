@@ -1,0 +1,1 @@
+oxirig_folder(links HOT USES frames)

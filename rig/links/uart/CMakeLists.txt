@@ -1,0 +1,1 @@
+oxirig_folder(uart_link HOT USES base frames links)

@@ -1,1 +1,0 @@
-oxirig_folder(line USES database line_rules report_format sequencer slots)

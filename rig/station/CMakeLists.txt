@@ -1,0 +1,1 @@
+oxirig_folder(station_care USES base checks logic sequencer serial stimulus)

@@ -1,0 +1,50 @@
+#include <fmt/core.h>
+
+#include "drivers/recordings/ppg_file.h"
+#include "rig/base/files.h"
+#include "rig/checks/analysis.h"
+#include "rig/toolkit/toolkit.h"
+
+namespace oxirig {
+
+namespace {
+
+bool is_shipped(const std::string& path) { return path.starts_with(share_folder().string() + "/"); }
+
+std::optional<double> clock_of(const Board& board) {
+  const auto clock = board.figures.find("clock");
+  return clock ? convert(clock->written_quantity(), "Hz") : std::nullopt;
+}
+
+/// A station names the variant that is tested on it. But a shipped station cannot know a user's own board
+/// file, and must not silently pass firmware that this file would fail.
+Board board_for(const Document& plan, Job& job) {
+  if (!job.station.board) return parse_board(load_document("board", plan.root["board"]));
+  Board variant = parse_board(load_document("board", *job.station.board));
+  const auto named = plan.root.find("board");
+  if (!named || is_shipped(named->place().file) || !is_shipped(job.station.board->place().file))
+    return variant;
+  const Document own = load_document("board", *named);
+  if (is_shipped(own.sources.front().path)) return variant;
+  if (Board board = parse_board(own); clock_of(board) == clock_of(variant)) return board;
+  job.warnings.push_back(fmt::format(
+      "The plan's board file, {}, has another clock than this station, so the shipped '{}' was used. --board "
+      "overrides that.",
+      own.sources.front().path, variant.name));
+  return variant;
+}
+
+}  // namespace
+
+std::unique_ptr<Job> load_job(const Toolkit& toolkit, const std::string& plan, const std::string& station,
+                              const std::string& board) {
+  const Document plan_document = load_document("plan", plan);
+  auto job = std::make_unique<Job>();
+  job->station = parse_station(load_document("station", station));
+  job->board = board.empty() ? board_for(plan_document, *job) : parse_board(load_document("board", board));
+  job->checks = read_checks(job->board, toolkit.checks);
+  job->plan = parse_plan(plan_document, job->board, catalogue_of(job->checks), load_recording);
+  return job;
+}
+
+}  // namespace oxirig
