@@ -11,6 +11,7 @@ include(cmake/toolchain.cmake)
 include(cmake/folders.cmake)
 include(cmake/shipped.cmake)
 include(cmake/avr.cmake)
+include(cmake/arduino.cmake)
 
 # Every folder with a CMakeLists.txt is one library; see cmake/folders.cmake.
 file(GLOB_RECURSE folder_lists CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}

@@ -4,6 +4,7 @@
 # both. Sources are C, relative to the calling folder, and include from the project's root.
 #
 #   DEPENDS     headers from other folders; those beside the sources count already
+#   STANDARD    of the language, for sources that are not C11
 #   NO_INSTALL  for an image that only tests use
 include_guard(GLOBAL)
 
@@ -11,9 +12,12 @@ find_program(OXIRIG_AVR_GCC avr-gcc REQUIRED)
 find_program(OXIRIG_AVR_OBJCOPY avr-objcopy REQUIRED)
 
 function(oxirig_avr_firmware name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_INSTALL" "MCU" "SOURCES;DEFINES;OPTIONS;DEPENDS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_INSTALL" "MCU;STANDARD" "SOURCES;DEFINES;OPTIONS;DEPENDS")
   if(NOT arg_MCU)
     set(arg_MCU atmega328p)
+  endif()
+  if(NOT arg_STANDARD)
+    set(arg_STANDARD gnu11)
   endif()
   list(TRANSFORM arg_DEFINES PREPEND -D)
   set(headers)
@@ -28,7 +32,7 @@ function(oxirig_avr_firmware name)
   add_custom_command(
     OUTPUT ${image}.elf ${image}.hex
     COMMAND ${CMAKE_COMMAND} -E make_directory ${OXIRIG_SHARE}/firmware
-    COMMAND ${OXIRIG_AVR_GCC} -mmcu=${arg_MCU} -std=gnu11 -Os -Wall -Wextra -Wshadow -Werror
+    COMMAND ${OXIRIG_AVR_GCC} -mmcu=${arg_MCU} -std=${arg_STANDARD} -Os -Wall -Wextra -Wshadow -Werror
             -I${PROJECT_SOURCE_DIR} ${arg_DEFINES} ${arg_SOURCES} ${arg_OPTIONS} -o ${image}.elf
     COMMAND ${OXIRIG_AVR_OBJCOPY} -O ihex -j .text -j .data ${image}.elf ${image}.hex
     DEPENDS ${arg_SOURCES} ${headers} ${arg_DEPENDS}

@@ -30,9 +30,8 @@ grep -q '^\.SS analyze' prefix/share/man/man1/oxirig.1
 interface=$source/packaging/interface.txt
 mapfile -t headers < <(awk '/^(supported|kept|moved) / { print $2 }' "$interface" | sort)
 diff <(printf '%s\n' "${headers[@]}") <(find prefix/include/oxirig -type f -printf '%P\n' | sort)
-[[ -z $(grep -rhoP '^#include "\K(rig|drivers|fixtures|reports)/[^"]+' prefix/include | sort -u | grep -vxFf <(printf '%s\n' "${headers[@]}")) ]]
-
-diff <(awk '$1 == "supported" { print $2 }' "$interface" | sort) <(grep -oP '`\K[\w/]+\.h(?=`)' "$source/docs/extending.md" | sort -u)
+diff /dev/null <(grep -rhoP '^#include "\K(rig|drivers|fixtures|reports)/[^"]+' prefix/include | grep -vxFf <(printf '%s\n' "${headers[@]}"))
+diff <(awk '$1 == "supported" { print $2 }' "$interface" | sort) <(grep -oP '\x60\K[\w/]+\.h(?=\x60)' "$source/docs/extending.md" | sort -u)
 
 # The example as it was released, and a program that includes every header and links every target.
 mkdir project

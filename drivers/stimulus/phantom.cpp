@@ -30,9 +30,10 @@ char active_low_pins(const Board& board) {
 class Phantom : public LevelledStimulus {
  public:
   Phantom(const Setting& table, const BenchRequest& request)
-      : LevelledStimulus("phantom", {"%", 40, {2, 95}}, table, {}),
+      : LevelledStimulus("phantom", {"%", 40, {2, 95}}, table, {"pickup"}),
         connection_(parse_connection(table, 115200)),
-        active_low_(active_low_pins(request.board)),
+        // The pickup's comparators are high while they see light, whatever the board's pins do.
+        active_low_(table.flag_or("pickup", false) ? '\0' : active_low_pins(request.board)),
         light_(request.seed) {}
 
   Capabilities capabilities() const override {

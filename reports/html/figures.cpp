@@ -8,6 +8,7 @@
 #include "reports/format/numbers.h"
 #include "reports/page/page.h"
 #include "reports/page/plot.h"
+#include "rig/base/text.h"
 
 namespace oxirig {
 namespace {
@@ -33,6 +34,24 @@ std::string series_figure(const Series& series, const StepRecord& step) {
     if (judged->high) plot.rules.push_back({*judged->high, "high limit", ink::kRed});
   }
   return plot_svg(plot);
+}
+
+std::string bus_row(const TimingDiagram& timing, const PlotAxis& x, double scale, double top) {
+  constexpr double kLetterPx = 6.2;
+  std::string row;
+  for (const BusLabel& label : timing.bus) {
+    const auto place = [&](double time_s) {
+      return std::clamp(x.px((time_s - timing.mark_s) * scale), x.from_px, x.to_px);
+    };
+    const double width = place(label.end_s) - place(label.begin_s);
+    if (!(width > 0)) continue;
+    row += fmt::format(
+        R"svg(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="18" rx="3" fill="#eef3fa" stroke="{}"/>)svg",
+        place(label.begin_s), top, width, ink::kBlue);
+    row += svg_text(place(label.begin_s) + width / 2, top + 13,
+                    printable(label.text.substr(0, static_cast<size_t>(width / kLetterPx))));
+  }
+  return row;
 }
 
 std::string pin_path(const PinTiming& pin, const TimingDiagram& timing, const PlotAxis& x, double scale,
@@ -103,7 +122,7 @@ std::string timing_figure(const StepRecord& step) {
   if (!(span_s > 0) || timing.pins.empty()) return "";
   const auto [scale, unit] = span_s < 2e-3 ? std::pair{1e6, "\u00B5s"} : std::pair{1e3, "ms"};
   const PlotAxis x{(timing.begin_s - timing.mark_s) * scale, (timing.end_s - timing.mark_s) * scale, 80, 938};
-  const int bottom = 34 + 30 * static_cast<int>(timing.pins.size());
+  const int bottom = 34 + 30 * static_cast<int>(timing.pins.size() + (timing.bus.empty() ? 0 : 1));
   std::string svg = svg_open(has_moment ? "Pins around the first violation of " + timing.measurement : "Pins",
                              950, bottom + 34, true);
   for (const double tick : x.ticks(10)) {
@@ -115,6 +134,8 @@ std::string timing_figure(const StepRecord& step) {
     svg += svg_text(x.from_px - 8, top + 13, pin.name, "end") + pin_path(pin, timing, x, scale, top);
     top += 30;
   }
+  if (!timing.bus.empty())
+    svg += svg_text(x.from_px - 8, top + 13, "decoded", "end") + bus_row(timing, x, scale, top);
   if (has_moment) svg += svg_line(x.px(0), 22, x.px(0), bottom, ink::kRed, true);
   return svg +
          svg_text(509, bottom + 29,

@@ -47,12 +47,20 @@ void each_field(Is<PinTiming> auto& p, auto&& field) {
   field("edges_s", p.edges_s);
 }
 
+void each_field(Is<BusLabel> auto& l, auto&& field) {
+  field("begin_s", l.begin_s);
+  field("end_s", l.end_s);
+  field("text", l.text);
+}
+
 void each_field(Is<TimingDiagram> auto& t, auto&& field) {
   field("measurement", t.measurement);
   field("begin_s", t.begin_s);
   field("end_s", t.end_s);
   field("mark_s", t.mark_s);
   field("pins", t.pins);
+  // Written only where there is a bus, so that other records stay as they were.
+  if (!t.bus.empty() || !std::is_const_v<std::remove_reference_t<decltype(t)>>) field("bus", t.bus);
 }
 
 void each_field(Is<StepRecord> auto& s, auto&& field) {

@@ -136,6 +136,8 @@ fs::path share_folder() {
   return fs::read_symlink("/proc/self/exe", ignored).parent_path().parent_path() / "share" / "oxirig";
 }
 
+bool is_shipped_file(const std::string& path) { return path.starts_with(share_folder().string() + "/"); }
+
 fs::path find_config_file(std::string_view kind, const std::string& name, const fs::path& base) {
   std::error_code ignored;
   const auto is_file = [&](const fs::path& path) {

@@ -40,6 +40,9 @@ std::filesystem::path make_new_folder(const std::filesystem::path& parent, const
 /// program.
 std::filesystem::path share_folder();
 
+/// Whether `path`, as find_config_file() gives it, is one of those.
+bool is_shipped_file(const std::string& path);
+
 /// `name` as a path, relative to `base`, or else the shipped file `kind`s/`name`.toml.
 /// Throws InputError with the nearest shipped name.
 std::filesystem::path find_config_file(std::string_view kind, const std::string& name,

@@ -1,1 +1,2 @@
-oxirig_folder(checks HOT USES base config frames record settings signal uart_link)
+oxirig_folder(checks HOT
+  USES base config frames i2c_link record sensor_link settings signal spi_link uart_link)

@@ -9,6 +9,19 @@
 
 namespace oxirig {
 
+namespace {
+
+/// Of a pin that carries data; 0 for any other.
+double fastest_bit_rate(const Board& board, const std::string& role) {
+  if (role == "tx" && board.uart) return board.uart->line.baud;
+  if (!board.sensor) return 0;
+  if (board.sensor->on_spi)
+    return role == "sclk" || role == "mosi" || role == "miso" || role == "cs" ? 16e6 : 0;
+  return role == "scl" || role == "sda" ? 1.2e6 : 0;
+}
+
+}  // namespace
+
 std::vector<CheckRecipe> read_checks(const Board& board, const CheckKinds& kinds) {
   std::vector<CheckRecipe> recipes;
   Catalogue known = catalogue_of({});
@@ -73,8 +86,7 @@ Analysis::Analysis(const Board& board, const std::vector<CheckRecipe>& recipes, 
     if (recipe.start) checks_.push_back(recipe.start(conditions_));
   }
   for (const auto& [role, place] : conditions_.digital) {
-    guards_.emplace_back(role, place, *conditions_.capture,
-                         role == "tx" && board.uart ? board.uart->line.baud : 0);
+    guards_.emplace_back(role, place, *conditions_.capture, fastest_bit_rate(board, role));
   }
 }
 
@@ -150,6 +162,10 @@ void Analysis::compare_pin_with_port(const UartTap& pin, const UartTap& port, Fi
         "The serial port delivers good frames that the analyzer does not see on TX. Check that probe and its "
         "ground.");
   }
+}
+
+std::optional<uint64_t> Analysis::kinds_seen() const {
+  return sources_->uart() != nullptr ? std::optional(sources_->uart()->counts().kinds_seen) : std::nullopt;
 }
 
 std::string Analysis::version() const {

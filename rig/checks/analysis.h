@@ -41,6 +41,8 @@ class Analysis {
   Findings findings() const;
   /// The firmware version, if the board has sent it.
   std::string version() const;
+  /// FrameCounts::kinds_seen; nothing where the UART cannot be read.
+  std::optional<uint64_t> kinds_seen() const;
 
  private:
   void deliver(const LogicBlock* logic);

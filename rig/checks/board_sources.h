@@ -6,6 +6,13 @@
 
 namespace oxirig {
 
+/// The name under which the last value of a field is remembered, for a board that sends only changes.
+inline std::string held_name(const std::string& field) { return "held_" + field; }
+
+/// Whether this board's sources must hear all of a run, as what they learn between two steps matters in the
+/// second.
+inline bool sources_remember(const Board& board) { return board.sensor || board.averaging.on_change; }
+
 class BoardSources {
  public:
   /// `board` outlives it.
@@ -14,7 +21,10 @@ class BoardSources {
   /// Turns each active-low pin so that true means active, and feeds the sources. The result lasts as long as
   /// `block`, or until the next call.
   const LogicBlock& feed_logic(const LogicBlock& block);
-  void feed_port(double time_s, std::string_view bytes) { named_.feed_port(time_s, bytes); }
+  void feed_port(double time_s, std::string_view bytes) {
+    named_.feed_port(time_s, bytes);
+    hold_readings();
+  }
   void feed_nothing() { named_.feed_nothing(); }
 
   const FrameSources& named() const { return named_; }
@@ -24,7 +34,14 @@ class BoardSources {
   const UartTap* uart() const { return uart(uart_name_); }
   std::span<const Frame> uart_frames() const { return named_.frames(uart_name_); }
 
+  /// For Conditions::remembered of signals that begin here.
+  SourceMemory memory() const;
+
  private:
+  void hold_readings();
+
+  const Board& board_;
+  SourceMemory held_;
   FrameSources named_;
   const char* uart_name_;
   std::vector<size_t> active_low_;

@@ -41,6 +41,8 @@ struct Conditions {
 
   /// A user has said what the stimulus was, and what they left out says nothing about it.
   bool stimulus_is_told = false;
+  /// What the board's sources of frames had learnt when the signals begin, such as a chip's registers.
+  std::map<std::string, double> remembered;
 
   /// The light has settled and any ramp has ended.
   double settled_s() const;

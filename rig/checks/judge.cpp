@@ -51,7 +51,7 @@ Measurement judge_reading(const std::string& name, Reading reading, const Measur
   const auto bounds = resolve_limit(limit != nullptr ? *limit : Limit(), reading.expected,
                                     info.per_sample_s * conditions.sample_s());
   if (!bounds) {
-    if (reading.state != Reading::State::not_applicable) {
+    if (reading.state != Reading::State::not_applicable && (!measured || reading.note.empty())) {
       measurement.note =
           conditions.stimulus ? "the stimulus does not know this value" : "no stimulus was given";
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rig/checks/bus_labels.h"
 #include "rig/signal/crop.h"
 
 namespace oxirig {
@@ -42,6 +43,28 @@ double reach_s(const std::vector<PinTiming>& pins, double mark_s) {
   return widest_s > 0 ? widest_s : kReachWithoutEdgesS;
 }
 
+/// Narrows the diagram to the few messages that are nearest its mark, as only then can their bits be seen.
+/// The mark moves to them, for a sample is read some time after it is taken or lost.
+void show_messages(const std::vector<BusLabel>& labels, TimingDiagram& diagram) {
+  constexpr ptrdiff_t kMostShown = 4;
+  constexpr double kLongestPauseS = 200e-6;
+  if (labels.empty()) return;
+  auto first = std::ranges::min_element(
+      labels, {}, [&](const BusLabel& label) { return std::abs(label.begin_s - diagram.mark_s); });
+  auto last = first;
+  diagram.mark_s = first->begin_s;
+  while (last - first + 1 < kMostShown / 2 && first != labels.begin() &&
+         first->begin_s - (first - 1)->end_s < kLongestPauseS)
+    --first;
+  while (last - first + 1 < kMostShown && last + 1 != labels.end() &&
+         (last + 1)->begin_s - last->end_s < kLongestPauseS)
+    ++last;
+  diagram.bus.assign(first, last + 1);
+  const double margin_s = 0.03 * (last->end_s - first->begin_s);
+  diagram.begin_s = first->begin_s - margin_s;
+  diagram.end_s = last->end_s + margin_s;
+}
+
 }  // namespace
 
 std::optional<TimingDiagram> timing_diagram(const StepRecord& step, const Board& board,
@@ -59,11 +82,13 @@ std::optional<TimingDiagram> timing_diagram(const StepRecord& step, const Board&
     places.push_back(conditions.digital.at(pin.role));
   }
 
+  const auto labeller = make_bus_labeller(board, conditions);
   std::optional<double> first_s;
   double last_s = 0;
   for (LogicBlock block; last_s < diagram.mark_s + kWidestReachS && capture.next(block);) {
     last_s = time_of(block.end);
     if (last_s < diagram.mark_s - kWidestReachS) continue;
+    if (labeller) labeller->feed(block);
     for (size_t i = 0; i < places.size(); ++i) {
       if (!first_s) diagram.pins[i].initial = block.traces[places[i]].initial;
       for (const uint64_t edge : block.traces[places[i]].edges)
@@ -77,6 +102,7 @@ std::optional<TimingDiagram> timing_diagram(const StepRecord& step, const Board&
   const double reach = reach_s(diagram.pins, diagram.mark_s);
   diagram.begin_s = std::max(*first_s, diagram.mark_s - reach);
   diagram.end_s = std::min(last_s, diagram.mark_s + reach);
+  if (labeller) show_messages(labeller->labels, diagram);
   for (PinTiming& pin : diagram.pins) {
     crop(pin, diagram.begin_s, diagram.end_s);
     if (pin.edges_s.size() > kMaxEdgesPerPin)

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "rig/base/text.h"
+#include "rig/config/board_tables.h"
 
 namespace oxirig {
 namespace {
@@ -28,13 +29,14 @@ Curve parse_curve(const Setting& table) {
 }
 
 Averaging parse_averaging(const Setting& table) {
-  table.only({"spo2_beats", "pulse_rate_beats", "lock_beats", "delay", "max_gap"});
+  table.only({"spo2_beats", "pulse_rate_beats", "lock_beats", "delay", "max_gap", "on_change"});
   const Averaging usual;
   return {.spo2_beats = table.quantity_or("spo2_beats", "", usual.spo2_beats, 0, 100),
           .pulse_rate_beats = table.quantity_or("pulse_rate_beats", "", usual.pulse_rate_beats, 0, 100),
           .delay_s = table.quantity_or("delay", "s", usual.delay_s, 0, 300),
           .lock_beats = table.quantity_or("lock_beats", "", usual.lock_beats, 0, 100),
-          .max_gap_s = table.quantity_or("max_gap", "s", usual.max_gap_s, 0, 300)};
+          .max_gap_s = table.quantity_or("max_gap", "s", usual.max_gap_s, 0, 300),
+          .on_change = table.flag_or("on_change", false)};
 }
 
 }  // namespace
@@ -60,7 +62,7 @@ Setting Board::resolve(const Setting& setting) const {
 Board parse_board(const Document& document) {
   const Setting& root =
       document.root.only({"name", "description", "family", "optics", "plan", "startup", "pins", "figures",
-                          "curve", "averaging", "uart", "commands", "check"});
+                          "curve", "averaging", "uart", "commands", "check", "sensor", "memory"});
   Board board;
   board.document = document;
   board.name = own_name(document);
@@ -86,6 +88,9 @@ Board parse_board(const Document& document) {
   for (const Setting& entry : root.table("commands").entries()) {
     if (!entry.is_flag() || entry.flag()) board.commands[lower(entry.key())] = parse_board_command(entry);
   }
+  if (root.has("sensor")) board.sensor = parse_sensor(root.table("sensor"), board);
+  if (board.sensor && board.family.empty()) board.family = board.sensor->chip;
+  if (root.has("memory")) read_through_memory(root.table("memory"), board);
   board.checks = root.list("check");
   if (board.checks.empty())
     root.refuse("this board has no [[check]], so nothing would be measured. Add one.");

@@ -110,18 +110,18 @@ Limit parse_limit(const Setting& written, const MeasurementInfo& info, const Boa
       newest_form(written.only({"min", "max", "nominal", "follows", "tolerance", "marginal_min",
                                 "marginal_max", "marginal_tolerance", "grace", "plus_samples", "drift"}));
   const LimitReader read(table, info, board);
-  const Limit limit{
-      .min = read.value("min"),
-      .max = read.value("max"),
-      .nominal = read.value("nominal"),
-      .follows_stimulus = table.has("follows") && !table["follows"].choice({"stimulus"}).empty(),
-      .tolerance = read.allowance("tolerance"),
-      .marginal_min = read.value("marginal_min"),
-      .marginal_max = read.value("marginal_max"),
-      .marginal_tolerance = read.allowance("marginal_tolerance"),
-      .grace = read.allowance("grace"),
-      .plus_samples = table.quantity_or("plus_samples", "", 0, 0, 1000),
-      .drift = read.allowance("drift")};
+  const Limit limit{.min = read.value("min"),
+                    .max = read.value("max"),
+                    .nominal = read.value("nominal"),
+                    .follows_stimulus = table.has("follows") &&
+                                        !table["follows"].choice({"stimulus", "configuration"}).empty(),
+                    .tolerance = read.allowance("tolerance"),
+                    .marginal_min = read.value("marginal_min"),
+                    .marginal_max = read.value("marginal_max"),
+                    .marginal_tolerance = read.allowance("marginal_tolerance"),
+                    .grace = read.allowance("grace"),
+                    .plus_samples = table.quantity_or("plus_samples", "", 0, 0, 1000),
+                    .drift = read.allowance("drift")};
   check_form(limit, table, info);
   check_order(limit, table);
   return limit;

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "rig/frames/delimited.h"
 #include "rig/frames/layout.h"
 
 namespace oxirig {
@@ -32,7 +33,7 @@ struct PacketState {
   std::vector<std::optional<FieldValue>> held;
 };
 
-class BinaryDecoder : public FrameDecoder {
+class BinaryDecoder : public PacketDecoder {
  public:
   explicit BinaryDecoder(std::shared_ptr<const FrameLayout> layout)
       : layout_(std::move(layout)), packets_(layout_->frames.size()) {}
@@ -48,6 +49,32 @@ class BinaryDecoder : public FrameDecoder {
 
   void finish(std::vector<Frame>& frames) override { drain(true, frames); }
   const FrameCounts& counts() const override { return counts_; }
+
+  bool take_packet(std::span<const UartByte> packet, std::vector<Frame>& frames) override {
+    for (size_t i = 0; i < layout_->frames.size(); ++i) {
+      if (measure(layout_->frames[i], packet) != packet.size()) continue;
+      accept(read_frame(layout_->frames[i], packets_[i], packet[0].time_s), layout_->lines.size() + i,
+             frames);
+      return true;
+    }
+    return take_line(packet, frames);
+  }
+
+  bool take_line(std::span<const UartByte> line, std::vector<Frame>& frames) override {
+    while (!line.empty() && ends_line(line.back().value)) line = line.first(line.size() - 1);
+    const auto is_text = [](const UartByte& byte) {
+      return !is_damaged(byte) && (byte.value == '\t' || (byte.value >= ' ' && byte.value <= '~'));
+    };
+    if (line.empty() || !std::ranges::all_of(line, is_text)) return false;
+    line_.clear();
+    for (const UartByte& byte : line) line_ += static_cast<char>(byte.value);
+    return take_whole_line(line[0].time_s, frames) != kNoFit;
+  }
+
+  void lose(std::span<const UartByte> bytes, bool at_end) override {
+    skipping_ = false;
+    for (const UartByte& byte : bytes) skip(byte, at_end);
+  }
 
  private:
   void drain(bool at_end, std::vector<Frame>& frames) {
@@ -75,8 +102,8 @@ class BinaryDecoder : public FrameDecoder {
     for (PacketState& packet : packets_) packet = {};
   }
 
-  void accept(Frame frame, std::vector<Frame>& frames) {
-    ++counts_.frames;
+  void accept(Frame frame, size_t kind, std::vector<Frame>& frames) {
+    count_frame(counts_, frame, kind);
     skipping_ = false;
     frames.push_back(std::move(frame));
   }
@@ -109,7 +136,7 @@ class BinaryDecoder : public FrameDecoder {
       const size_t length = measure(layout_->frames[i], rest);
       if (length == kNeedsMore && !at_end) return length;
       if (length == kNoFit || length == kNeedsMore) continue;
-      accept(read_frame(layout_->frames[i], packets_[i], rest[0].time_s), frames);
+      accept(read_frame(layout_->frames[i], packets_[i], rest[0].time_s), layout_->lines.size() + i, frames);
       after_line_ = false;
       return length;
     }
@@ -173,8 +200,9 @@ class BinaryDecoder : public FrameDecoder {
   size_t take_whole_line(double time_s, std::vector<Frame>& frames) {
     Frame frame{time_s};
     const auto fits = [&](const LineLayout& kind) { return match_line(kind, line_, true, frame); };
-    if (std::none_of(layout_->lines.begin(), layout_->lines.end(), fits)) return kNoFit;
-    accept(std::move(frame), frames);
+    const auto kind = std::ranges::find_if(layout_->lines, fits);
+    if (kind == layout_->lines.end()) return kNoFit;
+    accept(std::move(frame), static_cast<size_t>(kind - layout_->lines.begin()), frames);
     after_line_ = true;
     return line_.size() + 1;
   }
@@ -190,6 +218,10 @@ class BinaryDecoder : public FrameDecoder {
 };
 
 }  // namespace
+
+std::unique_ptr<PacketDecoder> make_packet_decoder(std::shared_ptr<const FrameLayout> layout) {
+  return std::make_unique<BinaryDecoder>(std::move(layout));
+}
 
 std::unique_ptr<FrameDecoder> make_binary_decoder(std::shared_ptr<const FrameLayout> layout) {
   return std::make_unique<BinaryDecoder>(std::move(layout));

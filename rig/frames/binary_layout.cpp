@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "rig/base/text.h"
+#include "rig/frames/delimited.h"
 
 namespace oxirig {
 namespace {
@@ -154,7 +155,7 @@ uint32_t BitRange::read(std::span<const uint8_t> bytes) const {
   return static_cast<uint32_t>(word >> low_bit & ((uint64_t{1} << bits) - 1));
 }
 
-BinaryLayout parse_binary_layout(const Setting& table, std::vector<FieldInfo>& fields) {
+BinaryLayout parse_delimited_layout(const Setting& table, std::vector<FieldInfo>& fields) {
   table.only({"name", "bytes", "byte_order", "length", "checksum", "packet", "fields", "invalid"});
   BinaryLayout layout;
   const bool big_endian = is_big_endian(table, false);
@@ -166,17 +167,22 @@ BinaryLayout parse_binary_layout(const Setting& table, std::vector<FieldInfo>& f
   if (const auto checksum = table.find("checksum")) {
     layout.checksum.emplace(*checksum, layout.head.size() + layout.tail.size(), big_endian);
   }
-  const auto fixed = [](const ByteShape& shape) { return shape.mask != 0; };
-  if (!layout.checksum && std::none_of(layout.head.begin(), layout.head.end(), fixed) &&
-      std::none_of(layout.tail.begin(), layout.tail.end(), fixed)) {
-    table["bytes"].refuse("any noise would fit this frame. Give its sync byte or bits, or a 'checksum'.");
-  }
   if (const auto packet = table.find("packet")) {
     packet->only({"frames", "start"});
     layout.packet_start = parse_range((*packet)["start"].only(range_keys({})), layout, big_endian);
     layout.packet_frames = (*packet)["frames"].integer(2, 256);
   }
   parse_binary_fields(table, layout, fields);
+  return layout;
+}
+
+BinaryLayout parse_binary_layout(const Setting& table, std::vector<FieldInfo>& fields) {
+  BinaryLayout layout = parse_delimited_layout(table, fields);
+  const auto fixed = [](const ByteShape& shape) { return shape.mask != 0; };
+  if (!layout.checksum && std::none_of(layout.head.begin(), layout.head.end(), fixed) &&
+      std::none_of(layout.tail.begin(), layout.tail.end(), fixed)) {
+    table["bytes"].refuse("any noise would fit this frame. Give its sync byte or bits, or a 'checksum'.");
+  }
   return layout;
 }
 

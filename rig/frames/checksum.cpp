@@ -70,6 +70,13 @@ uint32_t Checksum::compute(std::span<const uint8_t> bytes) const {
   return ((kind_ == Kind::negated_sum ? 0 - state : state) ^ final_xor_) & all_ones(size_);
 }
 
+void Checksum::seal(std::span<uint8_t> frame) const {
+  const size_t at = frame.size() - trailing_ - size_;
+  const uint32_t sum = compute(frame.subspan(from_, at - from_));
+  for (size_t i = 0; i < size_; ++i)
+    frame[at + (big_endian_ ? size_ - 1 - i : i)] = static_cast<uint8_t>(sum >> 8 * i);
+}
+
 bool Checksum::holds(std::span<const uint8_t> frame) const {
   const size_t at = frame.size() - trailing_ - size_;
   uint32_t sent = 0;

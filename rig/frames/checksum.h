@@ -15,6 +15,8 @@ class Checksum {
   Checksum(const Setting& table, size_t length, bool big_endian);
 
   bool holds(std::span<const uint8_t> frame) const;
+  /// Writes it into its place in `frame`.
+  void seal(std::span<uint8_t> frame) const;
 
  private:
   enum class Kind : uint8_t { sum, negated_sum, exclusive_or, crc };

@@ -33,12 +33,23 @@ struct Frame {
   std::vector<FieldValue> values;
   std::string text;  ///< the value of its text field, such as `version`, if it has one
 
+  size_t kind = 0;  ///< its place in Protocol::kinds
+
   const FieldValue* find(size_t field) const {
     for (const FieldValue& value : values) {
       if (value.field == field) return &value;
     }
     return nullptr;
   }
+};
+
+/// One [[uart.line]] or [[uart.frame]].
+struct FrameKind {
+  std::string name;  ///< or else its pattern, or its bytes
+  Place place;
+  bool is_borrowed = false;    ///< from a protocol file, which lists all that a device might send
+  int generation = 0;          ///< as Setting::generation()
+  std::vector<size_t> fields;  ///< that it can carry
 };
 
 struct FrameLayout;
@@ -53,6 +64,7 @@ struct Protocol {
   std::vector<FieldInfo> fields;  ///< of all kinds of frame together
   std::shared_ptr<const FrameLayout> layout;
   std::vector<SourceFile> sources;  ///< the protocol files that it was read from, if any
+  std::vector<FrameKind> kinds;     ///< the lines, and then the binary frames
 
   std::optional<size_t> field(std::string_view name) const;
 };
@@ -66,7 +78,8 @@ struct FrameCounts {
   /// is a capture that began in mid-frame, and an unfinished frame at the end is not counted either.
   uint64_t malformed = 0;
   std::optional<double> first_malformed_s;
-  uint64_t bad_bytes = 0;  ///< every byte skipped, from the very start
+  uint64_t bad_bytes = 0;   ///< every byte skipped, from the very start
+  uint64_t kinds_seen = 0;  ///< a bit for each of the first 64 of Protocol::kinds
 };
 
 /// Finds frames in a stream of any chunking, in bounded memory, and resynchronises after damage.

@@ -12,6 +12,8 @@ namespace oxirig {
 struct FrameLayout {
   std::vector<LineLayout> lines;
   std::vector<BinaryLayout> frames;
+  enum class Framing : uint8_t { none, slip, cobs };
+  Framing framing = Framing::none;
 };
 
 /// For a protocol of text alone.
@@ -20,6 +22,12 @@ std::unique_ptr<FrameDecoder> make_line_decoder(std::shared_ptr<const FrameLayou
 std::unique_ptr<FrameDecoder> make_binary_decoder(std::shared_ptr<const FrameLayout> layout);
 
 inline bool ends_line(unsigned byte) { return byte == '\n' || byte == '\r'; }
+
+inline void count_frame(FrameCounts& counts, Frame& frame, size_t kind) {
+  frame.kind = kind;
+  ++counts.frames;
+  counts.kinds_seen |= kind < 64 ? uint64_t{1} << kind : 0;
+}
 
 /// Damage before the first good frame is a capture that began in mid-frame.
 inline void count_malformed(FrameCounts& counts, double time_s) {

@@ -61,20 +61,20 @@ class LineDecoder : public FrameDecoder {
   bool take_line(bool whole, std::vector<Frame>& frames) {
     const std::string_view line(line_.data(), length_);
     Frame frame{start_s_};
-    const auto accept = [&] {
-      ++counts_.frames;
+    const auto accept = [&](const LineLayout& kind) {
+      count_frame(counts_, frame, static_cast<size_t>(&kind - layout_->lines.data()));
       frames.push_back(std::move(frame));
       return true;
     };
     for (const LineLayout& kind : layout_->lines) {
-      if (!overlong_ && match_line(kind, line, whole, frame)) return accept();
+      if (!overlong_ && match_line(kind, line, whole, frame)) return accept(kind);
     }
     for (const LineLayout& kind : layout_->lines) {
       for (size_t skipped = 0; kind.after_noise && skipped < line.size(); ++skipped) {
         if (!match_line(kind, line.substr(skipped), whole, frame)) continue;
         counts_.bad_bytes += skipped;
         count_line_as_malformed();
-        return accept();
+        return accept(kind);
       }
     }
     return false;

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "rig/base/text.h"
+#include "rig/frames/delimited.h"
 #include "rig/frames/layout.h"
 #include "rig/frames/protocol_file.h"
 
@@ -32,6 +33,14 @@ Setting uart_of_protocol_file(const Document& document) {
   return document.root.only({"name", "description", "uart"})["uart"];
 }
 
+FrameKind describe_kind(const Setting& table, const Setting& shape, const std::vector<FieldRule>& rules,
+                        bool borrowed) {
+  FrameKind kind{table.has("name") && table["name"].is_text() ? table["name"].text() : shape.text(),
+                 shape.place(), borrowed, shape.generation()};
+  for (const FieldRule& rule : rules) kind.fields.push_back(rule.field);
+  return kind;
+}
+
 /// The protocol file's table, with the board's own keys over it. The board's lines and frames are tried
 /// first.
 struct LayeredUart {
@@ -42,7 +51,7 @@ struct LayeredUart {
 LayeredUart layer_over_protocol_file(const Setting& uart, std::vector<SourceFile>& sources) {
   const std::vector<std::string> keys = {"protocol", "baud",  "data_bits", "parity",     "stop_bits",
                                          "inverted", "start", "stop",      "keep_alive", "keep_alive_every",
-                                         "line",     "frame"};
+                                         "line",     "frame", "framing"};
   uart.only(keys);
   const auto reference = uart.find("protocol");
   if (!reference) return {uart, {uart}};
@@ -79,12 +88,25 @@ Protocol parse_protocol(const Setting& uart) {
   protocol.keep_alive_s = settings.quantity_or("keep_alive_every", "s", 0, 0.01, 3600);
 
   auto layout = std::make_shared<FrameLayout>();
+  using Framing = FrameLayout::Framing;
+  const std::string framing =
+      settings.has("framing") ? settings["framing"].choice({"none", "slip", "cobs"}) : "none";
+  layout->framing = framing == "slip" ? Framing::slip : framing == "cobs" ? Framing::cobs : Framing::none;
+  std::vector<FrameKind> binary_kinds;
   for (const Setting& layer : layers) {
-    for (const Setting& line : layer.list("line"))
+    const bool borrowed = &layer != layers.data();
+    for (const Setting& line : layer.list("line")) {
       layout->lines.push_back(parse_line_layout(line, protocol.fields));
-    for (const Setting& frame : layer.list("frame"))
-      layout->frames.push_back(parse_binary_layout(frame, protocol.fields));
+      protocol.kinds.push_back(describe_kind(line, line["pattern"], layout->lines.back().rules, borrowed));
+    }
+    for (const Setting& frame : layer.list("frame")) {
+      layout->frames.push_back((layout->framing == Framing::none
+                                    ? parse_binary_layout
+                                    : parse_delimited_layout)(frame, protocol.fields));
+      binary_kinds.push_back(describe_kind(frame, frame["bytes"], layout->frames.back().rules, borrowed));
+    }
   }
+  protocol.kinds.insert(protocol.kinds.end(), binary_kinds.begin(), binary_kinds.end());
   if (layout->lines.empty() && layout->frames.empty()) {
     uart.refuse("nothing says what the board sends. Add a [[uart.line]], a [[uart.frame]] or a 'protocol'.");
   }
@@ -100,6 +122,7 @@ Protocol load_protocol(const std::string& name) {
 }
 
 std::unique_ptr<FrameDecoder> make_frame_decoder(const Protocol& protocol) {
+  if (protocol.layout->framing != FrameLayout::Framing::none) return make_delimited_decoder(protocol.layout);
   return protocol.layout->frames.empty() ? make_line_decoder(protocol.layout)
                                          : make_binary_decoder(protocol.layout);
 }

@@ -24,8 +24,8 @@ struct Bench {
   bool simulated = false;
   /// What the bench runs in an emulator, in place of flashing it: BenchRequest::firmware, or its own.
   std::optional<FirmwareRecord> firmware;
-  /// Optional: what a simulated board has noticed so far that no instrument could, for the record's warnings.
-  std::function<std::vector<std::string>()> remarks;
+  /// Optional: what a simulated board has noticed so far that no instrument could; see Wires::remark().
+  std::function<std::vector<Cause>()> remarks;
 };
 
 /// What a driver may need to know, beyond its own table. What it refers to outlives the bench.

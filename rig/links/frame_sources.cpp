@@ -18,6 +18,12 @@ void FrameSources::feed_nothing() {
   for (auto& [name, entry] : sources_) entry.latest = {};
 }
 
+SourceMemory FrameSources::memory() const {
+  SourceMemory memory;
+  for (const auto& [name, entry] : sources_) entry.source->remember(memory);
+  return memory;
+}
+
 std::span<const Frame> FrameSources::frames(std::string_view name) const {
   const auto found = sources_.find(name);
   return found == sources_.end() ? std::span<const Frame>() : found->second.latest;

@@ -10,6 +10,9 @@
 
 namespace oxirig {
 
+/// What sources have learnt from earlier signals and will not be told again, such as a chip's registers.
+using SourceMemory = std::map<std::string, double>;
+
 /// Turns the analyzer's edges, or a serial port's bytes, into frames. It overrides the feed that it reads.
 class FrameSource {
  public:
@@ -21,6 +24,8 @@ class FrameSource {
 
   /// Frames and damage since the start.
   virtual const FrameCounts& counts() const = 0;
+  /// Adds what a source that began here would need, under names that no other source uses.
+  virtual void remember(SourceMemory& /*memory*/) const {}
 };
 
 class FrameSources {
@@ -35,6 +40,8 @@ class FrameSources {
 
   /// What the last feed brought from that source; nothing where there is no such source.
   std::span<const Frame> frames(std::string_view name) const;
+
+  SourceMemory memory() const;
 
   /// Null where there is no source of that name and kind.
   template <class Source = FrameSource>

@@ -48,6 +48,13 @@ struct PinTiming {
   std::vector<double> edges_s;
 };
 
+/// One message or transfer on a bus, as decoded.
+struct BusLabel {
+  double begin_s = 0;
+  double end_s = 0;
+  std::string text;
+};
+
 /// The pins around a step's first violation. Times are from the start of the step.
 struct TimingDiagram {
   std::string measurement;
@@ -55,6 +62,7 @@ struct TimingDiagram {
   double end_s = 0;
   double mark_s = 0;
   std::vector<PinTiming> pins;
+  std::vector<BusLabel> bus;  ///< of a board with a sensor chip
 };
 
 /// One attempt at one step.

@@ -8,6 +8,7 @@
 
 #include "rig/base/text.h"
 #include "rig/checks/board_sources.h"
+#include "rig/checks/unmatched_frames.h"
 
 namespace oxirig {
 namespace {
@@ -52,6 +53,7 @@ void LiveSession::set_up() {
 }
 
 void LiveSession::start_board() {
+  listener_.reset();
   if (bench_.power) {
     bench_.power->on();
   } else if (bench_.reset) {
@@ -77,7 +79,7 @@ void LiveSession::power_cycle() {
 
 void LiveSession::idle(double seconds) {
   lead_in_.clear();
-  listener_.reset();
+  if (!sources_remember(job_.board)) listener_.reset();
   for (const double end_s = acquisition_->now_s() + seconds; acquisition_->until_s() < end_s;) {
     if (seconds > 1) check_abort();
     poll_unjudged();
@@ -86,12 +88,18 @@ void LiveSession::idle(double seconds) {
 
 Parcel LiveSession::poll_unjudged() {
   Parcel parcel = acquisition_->poll();
+  listen(parcel);
+  return parcel;
+}
+
+void LiveSession::listen(const Parcel& parcel) {
   if (!listener_) listener_ = std::make_shared<BoardSources>(job_.board, acquisition_->wiring());
   for (const LogicBlock& block : parcel.blocks) listener_->feed_logic(block);
   for (const TimedBytes& burst : parcel.bytes) listener_->feed_port(burst.time_s, burst.bytes);
-  if (const UartTap* uart = listener_->uart(); uart != nullptr && !uart->version().empty())
-    record_.firmware.version = uart->version();
-  return parcel;
+  const UartTap* uart = listener_->uart();
+  if (uart == nullptr) return;
+  if (!uart->version().empty()) record_.firmware.version = uart->version();
+  kinds_between_steps_ |= uart->counts().kinds_seen;
 }
 
 CommandValues LiveSession::command(const std::string& name, const CommandValues& values) {
@@ -103,6 +111,11 @@ CommandValues LiveSession::command(const std::string& name, const CommandValues&
   const BoardCommand& command = known->second;
   const std::string request = command.request(values);
   idle(0);  // so that an old reply cannot be taken for this one
+  const auto frames_on_pin = [&] {
+    const UartTap* pin = listener_ ? listener_->uart(kTxSource) : nullptr;
+    return pin != nullptr ? pin->counts().frames : 0;
+  };
+  const uint64_t frames_before = sources_remember(job_.board) ? frames_on_pin() : 0;
   bench_.serial->write(request);
   for (const auto& [parameter, value] : values) settings_[parameter] = value;
   if (command.reply.empty()) return {};
@@ -122,8 +135,7 @@ CommandValues LiveSession::command(const std::string& name, const CommandValues&
     }
   }
   bench_.serial->confirm();
-  const UartTap* pin = listener_ ? listener_->uart(kTxSource) : nullptr;
-  if (!heard && pin != nullptr && pin->counts().frames > 0) {
+  if (!heard && frames_on_pin() > frames_before) {
     throw RigError(
         "The analyzer sees frames on TX, but the serial port delivers nothing. Check the serial adapter and "
         "its cable.");
@@ -147,6 +159,9 @@ std::vector<std::string> LiveSession::tear_down() {
   attempt(bench_.power.get(), [&] { bench_.power->off(); });
   attempt(bench_.stimulus.get(), [&] { bench_.stimulus->go_dark(); });
   attempt(bench_.analyzer.get(), [&] { bench_.analyzer->stop(); });
+  if (kinds_seen_)
+    std::ranges::copy(unmatched_frame_warnings(job_.board, *kinds_seen_ | kinds_between_steps_),
+                      std::back_inserter(record_.warnings));
   record_.board_seconds = elapsed_s();
   in_progress_ = {.name = "teardown", .start_s = elapsed_s()};
   return problems;

@@ -43,6 +43,7 @@ class LiveSession : public Session {
   /// Polls without judging, until the capture has caught up with the present and `seconds` more.
   void idle(double seconds);
   Parcel poll_unjudged();
+  void listen(const Parcel& parcel);
   void check_abort() const;
   double elapsed_s() const { return bench_.clock->now_s() - began_s_; }
 
@@ -53,11 +54,15 @@ class LiveSession : public Session {
   double began_s_;
   std::vector<Instrument*> opened_;
   std::optional<Acquisition> acquisition_;
-  std::shared_ptr<BoardSources> listener_;  ///< hears the firmware's version between steps
+  std::shared_ptr<BoardSources> listener_;  ///< hears the firmware's version, and all that sources remember
   StimulusHistory history_;
   CommandValues settings_;
+  std::optional<uint64_t> kinds_seen_;  ///< in the steps that have been watched
+  uint64_t kinds_between_steps_ = 0;
   /// The end of the last step, which the next one is shown again so that nothing falls between the two.
   std::deque<Parcel> lead_in_;
+  /// What the listener knew before each of those, for a board whose sources remember.
+  std::deque<std::map<std::string, double>> lead_in_memory_;
   StepRecord in_progress_{.name = "set-up"};
 };
 

@@ -54,6 +54,18 @@ Record begin_record(const Job& job, const Bench& bench, const RunOptions& option
   return record;
 }
 
+void add_remarks(const std::vector<Cause>& remarks, Record& record) {
+  const bool saw_a_pulse = std::ranges::any_of(record.steps, [](const StepRecord& step) {
+    return step.find("pulse_rate_bpm") != nullptr && step.find("pulse_rate_bpm")->value;
+  });
+  auto lead = record.diagnosis.begin();
+  for (const Cause& remark : remarks) {
+    record.warnings.push_back(remark.sentence);
+    if (!remark.id.empty() && record.outcome == Outcome::fail && !saw_a_pulse)
+      lead = record.diagnosis.insert(lead, remark) + 1;
+  }
+}
+
 /// Runs `work`, and says what stopped it if anything did.
 std::optional<std::pair<Outcome, Cause>> interruption_of(const std::function<void()>& work) {
   try {
@@ -86,6 +98,11 @@ void check_plan_fits(const Job& job, const Bench& bench, const RunOptions& optio
     refuse(fmt::format("board '{}' has pins that must be watched. Add an [analyzer].", job.board.name));
   if (!bench.analyzer && !bench.serial)
     refuse(fmt::format("nothing on this station can watch board '{}'. Add a [serial] port.", job.board.name));
+  if (!job.board.memory.empty() && !bench.simulated)
+    refuse(
+        fmt::format("board '{}' is read through its [memory], which only an emulator can see. Use the "
+                    "station 'virtual-avr'.",
+                    job.board.name));
   if (!options.firmware.empty() && !bench.flasher && !bench.firmware) {
     refuse(
         "this station cannot load firmware. Add a [flash] command, or use a station that emulates the "
@@ -112,7 +129,7 @@ Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const P
     interruption = {Outcome::error, {"rig", problems.front()}};
     session.record_interruption(Outcome::error, join(problems, " "));
   }
-  if (bench.remarks) std::ranges::copy(bench.remarks(), std::back_inserter(record.warnings));
+
   for (const std::string& problem : problems)
     record.warnings.push_back("Teardown was incomplete: " + problem);
 
@@ -121,6 +138,7 @@ Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const P
   if (!interruption || interruption->first == Outcome::fail) {
     for (Cause& cause : diagnose(job.checks, record.steps)) record.diagnosis.push_back(std::move(cause));
   }
+  if (bench.remarks) add_remarks(bench.remarks(), record);
   if (interruption) record.diagnosis.insert(record.diagnosis.begin(), interruption->second);
   if (record.outcome == Outcome::error && record.diagnosis.empty()) {
     record.diagnosis.push_back(

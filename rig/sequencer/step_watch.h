@@ -24,6 +24,7 @@ class StepWatch {
   /// What had been measured when something cut the step short, with no verdict on any of it.
   StepRecord unfinished() const;
   std::string version() const { return analysis_.version(); }
+  std::optional<uint64_t> kinds_seen() const { return analysis_.kinds_seen(); }
 
  private:
   void judge_now();

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "rig/checks/board_sources.h"
 #include "rig/sequencer/live_session.h"
 #include "rig/sequencer/step_watch.h"
 #include "rig/sequencer/sweep_verdict.h"
@@ -75,6 +76,7 @@ StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
     throw;
   }
   if (!watcher.version().empty()) record_.firmware.version = watcher.version();
+  if (const auto kinds = watcher.kinds_seen()) kinds_seen_ = kinds_seen_.value_or(0) | *kinds;
   const double seconds = elapsed_s() - start_s;
   StepRecord result = watcher.finish(attempt, record_.warnings);
   result.start_s = start_s;
@@ -104,6 +106,9 @@ Conditions LiveSession::prepare(const Step& step) {
   Conditions conditions = acquisition_->wiring();
   history_.describe(conditions);
   conditions.settings = settings_;
+  if (lead_in_.empty()) lead_in_memory_.clear();
+  if (sources_remember(job_.board) && listener_)
+    conditions.remembered = lead_in_.empty() ? listener_->memory() : lead_in_memory_.front();
   conditions.start_s = lead_in_.empty() ? acquisition_->until_s() : lead_in_.front().begin_s;
   conditions.steady_s = std::max(lit_s, acquisition_->now_s()) + step.settle_s;
   return conditions;
@@ -114,9 +119,14 @@ void LiveSession::watch(StepWatch& watcher) {
   for (const Parcel& parcel : lead_in_) watcher.feed(parcel);
   while (!watcher.is_over()) {
     check_abort();
-    watcher.feed(lead_in_.emplace_back(acquisition_->poll()));
-    while (lead_in_.size() > 1 && acquisition_->until_s() - lead_in_[1].begin_s >= lead_in_s)
-      lead_in_.pop_front();
+    const Parcel& parcel = lead_in_.emplace_back(acquisition_->poll());
+    const bool remembers = sources_remember(job_.board);
+    lead_in_memory_.push_back(remembers && listener_ ? listener_->memory() : SourceMemory());
+    if (remembers) listen(parcel);
+    watcher.feed(parcel);
+    for (; lead_in_.size() > 1 && acquisition_->until_s() - lead_in_[1].begin_s >= lead_in_s;
+         lead_in_.pop_front())
+      lead_in_memory_.pop_front();
   }
   // What the board did counts only if every instrument is still there to vouch for it.
   for (Instrument* instrument : opened_) instrument->confirm();

@@ -7,6 +7,7 @@
 #include "drivers/logic/sigrok_analyzer.h"
 #include "rig/checks/analysis.h"
 #include "rig/sequencer/acquisition.h"
+#include "rig/station/levelling.h"
 
 namespace oxirig {
 namespace {
@@ -76,7 +77,11 @@ class Examination {
         opened_.push_back(entry.first);
         notes_.push_back({entry.first, Health::ok, found.identity});
         if (!found.details.contains("levelled")) return;
-        if (found.details.at("levelled") == "never") {
+        if (found.details.at("levelled") == "never" && !job_.plan.steps.empty() &&
+            !can_be_levelled(job_.plan)) {
+          notes_.push_back(
+              {"levels", Health::ok, "the usual ones. This plan has no count windows to level to."});
+        } else if (found.details.at("levelled") == "never") {
           notes_.push_back(
               {"levels", Health::warning, "never levelled. Run 'oxirig level' with a known good board."});
         } else {

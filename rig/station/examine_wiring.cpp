@@ -8,6 +8,7 @@
 #include "rig/checks/analysis.h"
 #include "rig/checks/judge.h"
 #include "rig/station/examination.h"
+#include "rig/station/examine_bus.h"
 
 namespace oxirig {
 namespace {
@@ -27,8 +28,15 @@ class WiringSearch {
   /// The measurements that do not pass, and whether each has a value.
   std::map<std::string, bool> misses() const {
     Analysis analysis(job_.board, job_.checks, sighting_.conditions);
-    for (const LogicBlock& block : sighting_.blocks) analysis.feed_logic(block);
     std::map<std::string, bool> missed;
+    try {
+      for (const LogicBlock& block : sighting_.blocks) analysis.feed_logic(block);
+    } catch (const FloatingPin&) {
+      // Only a wiring that is being tried can put a slow pin on a bus's channel.
+      if (!trying_) throw;
+      for (const auto& entry : limits_) missed[entry.first] = false;
+      return missed;
+    }
     const Judgement judgement = judge(analysis.findings(), limits_, catalogue_, analysis.conditions());
     for (const Measurement& found : judgement.step.measurements) {
       if (found.has_limit() && found.outcome != Outcome::pass)
@@ -45,7 +53,9 @@ class WiringSearch {
     for (Rewiring change : before.empty() ? std::vector<Rewiring>() : candidates()) {
       const Rewiring candidate = change;
       apply(change);
+      trying_ = true;
       const auto after = misses();
+      trying_ = false;
       apply(change);
       // A limit that a change breaks weighs more than one that it mends, so that a bad board is not explained
       // away.
@@ -100,6 +110,7 @@ class WiringSearch {
   Catalogue catalogue_;
   Sighting& sighting_;
   std::set<size_t> inverted_;
+  bool trying_ = false;
 };
 
 DoctorNote describe_pin(const std::string& role, const Sighting& sighting,
@@ -173,15 +184,26 @@ void examine_wiring(const Job& job, const Limits& limits, Sighting sighting, Doc
   const std::map<std::string, size_t> wired = sighting.conditions.digital;
   const bool has_tx = job.board.uart && wired.contains("tx");
   if (has_tx) examine_tx_pin(*job.board.uart, sighting, notes);
+  if (const auto slow = too_slow_for_bus(job.board, sighting)) return notes.push_back(*slow);
   WiringSearch search(job, limits, sighting);
   for (size_t changes = 0; changes < 2 * wired.size() && search.improve();) ++changes;
   for (const Pin& pin : job.board.pins) {
     if (sighting.conditions.analog.contains(pin.role))
       notes.push_back(describe_analog_pin(pin.role, sighting));
     if (!wired.contains(pin.role) || (has_tx && pin.role == "tx")) continue;
-    notes.push_back(describe_pin(pin.role, sighting, wired,
-                                 search.is_inverted(sighting.conditions.digital.at(pin.role))));
+    const size_t channel = sighting.conditions.digital.at(pin.role);
+    if (job.board.sensor && (pin.role == "int" || pin.role == "adc_rdy") &&
+        edges_on(sighting, channel) == 0) {
+      notes.push_back(
+          {pin.role, Health::ok,
+           fmt::format(
+               "{} stays still, as it does where the firmware polls or its pulses are too short to see.",
+               sighting.conditions.capture->channels[channel])});
+      continue;
+    }
+    notes.push_back(describe_pin(pin.role, sighting, wired, search.is_inverted(channel)));
   }
+  if (job.board.sensor) notes.push_back(describe_bus(job.board, sighting));
 
   // Some readings take longer to come than the doctor watches, so only those that have come are mentioned.
   std::vector<std::string> broken;

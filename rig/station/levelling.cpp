@@ -50,6 +50,15 @@ class LevelSearch {
   std::optional<std::pair<double, double>> last_;
 };
 
+/// How well a step fills the count windows; negative for one that cannot be levelled on.
+double levelling_swing(const Step& step) {
+  const Finger& finger = step.stimulus;
+  const bool usable = count_window(step, "red") && count_window(step, "ir") && finger.present &&
+                      !finger.ramp && finger.transmission_pct == 100 && finger.ambient_pct == 0 &&
+                      finger.mains_pct == 0 && finger.motion_pct == 0;
+  return usable ? finger.perfusion_pct.value_or(0) * (1 + finger.ratio.value_or(0)) : -1;
+}
+
 std::map<std::string, double> counts_in(const StepRecord& seen) {
   std::map<std::string, double> counts;
   for (const char* name : {"red_count_min", "red_count_max", "ir_count_min", "ir_count_max"}) {
@@ -62,21 +71,18 @@ std::map<std::string, double> counts_in(const StepRecord& seen) {
 }  // namespace
 
 const Step& levelling_step(const Plan& plan) {
-  const auto swing = [](const Step& step) {
-    const Finger& finger = step.stimulus;
-    const bool usable = count_window(step, "red") && count_window(step, "ir") && finger.present &&
-                        !finger.ramp && finger.transmission_pct == 100 && finger.ambient_pct == 0 &&
-                        finger.mains_pct == 0 && finger.motion_pct == 0;
-    return usable ? finger.perfusion_pct.value_or(0) * (1 + finger.ratio.value_or(0)) : -1;
-  };
-  const auto best = std::ranges::max_element(plan.steps, {}, swing);
-  if (best == plan.steps.end() || swing(*best) < 0) {
+  const auto best = std::ranges::max_element(plan.steps, {}, levelling_swing);
+  if (best == plan.steps.end() || levelling_swing(*best) < 0) {
     plan.document.root.refuse(
         "there is nothing to level to. A step with a plain finger needs limits on red_count_min, "
         "red_count_max, "
         "ir_count_min and ir_count_max.");
   }
   return *best;
+}
+
+bool can_be_levelled(const Plan& plan) {
+  return std::ranges::any_of(plan.steps, [](const Step& step) { return levelling_swing(step) >= 0; });
 }
 
 std::map<std::string, double> find_levels(Session& session, LevelledStimulus& stimulus, const Step& step) {

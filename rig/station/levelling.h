@@ -10,6 +10,9 @@ namespace oxirig {
 /// Throws InputError if there is none.
 const Step& levelling_step(const Plan& plan);
 
+/// Whether there is such a step.
+bool can_be_levelled(const Plan& plan);
+
 /// Tries levels until the counts are centred, and leaves `stimulus` at those. Returns the counts.
 /// Throws RigError if the stimulus cannot get there.
 std::map<std::string, double> find_levels(Session& session, LevelledStimulus& stimulus, const Step& step);

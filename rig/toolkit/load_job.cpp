@@ -9,8 +9,6 @@ namespace oxirig {
 
 namespace {
 
-bool is_shipped(const std::string& path) { return path.starts_with(share_folder().string() + "/"); }
-
 std::optional<double> clock_of(const Board& board) {
   const auto clock = board.figures.find("clock");
   return clock ? convert(clock->written_quantity(), "Hz") : std::nullopt;
@@ -22,11 +20,13 @@ Board board_for(const Document& plan, Job& job) {
   if (!job.station.board) return parse_board(load_document("board", plan.root["board"]));
   Board variant = parse_board(load_document("board", *job.station.board));
   const auto named = plan.root.find("board");
-  if (!named || is_shipped(named->place().file) || !is_shipped(job.station.board->place().file))
-    return variant;
+  if (!named || !is_shipped_file(job.station.board->place().file)) return variant;
   const Document own = load_document("board", *named);
-  if (is_shipped(own.sources.front().path)) return variant;
-  if (Board board = parse_board(own); clock_of(board) == clock_of(variant)) return board;
+  Board board = parse_board(own);
+  // Nor does its variant stand for a board of another family.
+  if (!board.family.empty() && board.family != variant.family) return board;
+  if (is_shipped_file(named->place().file) || is_shipped_file(own.sources.front().path)) return variant;
+  if (clock_of(board) == clock_of(variant)) return board;
   job.warnings.push_back(fmt::format(
       "The plan's board file, {}, has another clock than this station, so the shipped '{}' was used. --board "
       "overrides that.",

@@ -7,6 +7,7 @@
 
 #include "rig/calibration/json/calibration_json.h"
 #include "rig/calibration/procedure/board_memory.h"
+#include "rig/calibration/procedure/held_curve.h"
 #include "rig/calibration/procedure/sweep_points.h"
 
 namespace oxirig {
@@ -46,7 +47,8 @@ class CalibrationRun {
 
   void finish() {
     if (result_.holds == Holding::unknown) stage("restore-curve", &CalibrationRun::restore_old);
-    result_.statement = statement();
+    result_.statement =
+        statement() + (found_ ? fmt::format(" Its readings follow {}.", curve_equation(*found_)) : "");
     if (result_.holds != Holding::new_coefficients) record_.warnings.push_back(result_.statement);
     record_.sections[kCalibrationSection] = calibration_to_json(result_);
   }
@@ -106,10 +108,20 @@ class CalibrationRun {
     }
     if (!bench.serial || !session_.job().board.commands.contains(kReadCurveCommand)) {
       step.outcome = Outcome::skipped;
-      step.note = "the board cannot be asked, so it is taken to hold the curve in its file";
+      step.note = is_anyones_firmware()
+                      ? "the board cannot be asked, so its curve is found from its readings"
+                      : "the board cannot be asked, so it is taken to hold the curve in its file";
       return;
     }
-    result_.held_coefficients = result_.old_coefficients = memory_.read();
+    try {
+      result_.held_coefficients = result_.old_coefficients = memory_.read();
+    } catch (const BoardError&) {
+      // Someone else's firmware on a shipped sensor board need not know the reference's commands.
+      if (!plan_.dry_run || !is_anyones_firmware()) throw;
+      step.outcome = Outcome::skipped;
+      step.note = "the board does not answer, so its curve is found from its readings";
+      return;
+    }
     step.note = "the board holds " + describe_coefficients(result_.old_coefficients);
     if (plan_.dry_run) return;
     const Coefficients rewritten = as_sent(write_command(), result_.old_coefficients).value();
@@ -119,6 +131,11 @@ class CalibrationRun {
           "write_curve has too few decimals to put back {} = {}. Give it more in the board's file.", name,
           value));
     }
+  }
+
+  /// The files of these boards describe a circuit, and say nothing sure of the curve in its firmware.
+  bool is_anyones_firmware() const {
+    return session_.job().board.sensor || session_.job().board.family == "led-adc";
   }
 
   const BoardCommand& write_command() const { return session_.job().board.commands.at(kWriteCurveCommand); }
@@ -137,9 +154,15 @@ class CalibrationRun {
   }
 
   void fit(StepRecord& step) {
-    result_.points = plan_.ratio_measurement.empty()
-                         ? points_from_readings(swept_, held_curve(), record_.warnings)
-                         : points_from_measurement(swept_, plan_.ratio_measurement, record_.warnings);
+    const bool unasked = result_.old_coefficients.empty();
+    if (unasked) found_ = find_held_curve(swept_);
+    for (const auto& [name, value] : found_ ? found_->coefficients() : Coefficients())
+      step.measurements.push_back(noted_value("held_" + name, value));
+    const std::string measured = plan_.ratio_measurement.empty() && unasked && is_anyones_firmware()
+                                     ? "ratio"
+                                     : plan_.ratio_measurement;
+    result_.points = measured.empty() ? points_from_readings(swept_, held_curve(), record_.warnings)
+                                      : points_from_measurement(swept_, measured, record_.warnings);
     if (result_.points.empty()) {
       throw RigError(
           "No step gave both an R and the stimulus's SpO2. Check the plan's 'ratio' and the station's "
@@ -238,7 +261,8 @@ class CalibrationRun {
   const CalibrationPlan& plan_;
   BoardMemory memory_;
   Calibration result_;
-  std::vector<StepRecord> swept_;  ///< the attempts that count, of the last sweep
+  std::optional<ResponseCurve> found_;  ///< of a board that could not be asked
+  std::vector<StepRecord> swept_;       ///< the attempts that count, of the last sweep
 };
 
 }  // namespace

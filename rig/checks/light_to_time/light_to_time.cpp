@@ -170,16 +170,40 @@ class LightToTimeCheck : public Check {
 /// Stands in where the board file makes the LED pins optional and the station leaves them unwired.
 class UnwiredCheck : public Check {
  public:
-  explicit UnwiredCheck(Catalogue measurements) : measurements_(std::move(measurements)) {}
-  void feed(const Signals& /*signals*/) override {}
+  /// `counts`, if there is one, measures the pulse in the counts that the board reports.
+  UnwiredCheck(Catalogue measurements, std::unique_ptr<Check> counts)
+      : measurements_(std::move(measurements)), counts_(std::move(counts)) {
+    if (counts_)
+      std::erase_if(measurements_,
+                    [](const auto& entry) { return pleth_measurements().contains(entry.first); });
+  }
+  void feed(const Signals& signals) override {
+    if (counts_) counts_->feed(signals);
+  }
   void report(Findings& findings) const override {
+    if (counts_) counts_->report(findings);
     for (const auto& entry : measurements_)
       findings.add(entry.first, Reading::not_applicable("the LED pins are not wired"));
   }
 
  private:
   Catalogue measurements_;
+  std::unique_ptr<Check> counts_;
 };
+
+/// For a serial log. Null if the board reports no counts.
+std::unique_ptr<Check> counts_check(const Design& design, const Setting& table, const Board& board,
+                                    const Conditions& conditions) {
+  if (!design.red_field || !design.ir_field) return nullptr;
+  const std::map<std::string, std::string> keys = {{"red", board.uart->fields[*design.red_field].name},
+                                                   {"ir", board.uart->fields[*design.ir_field].name},
+                                                   {"rate", fmt::format("{:f} Hz", 0.5 / design.slot_s())},
+                                                   {"red_lead", fmt::format("{:.9f} s", design.slot_s())},
+                                                   {"values", "time"}};
+  Setting pleth = table.without({"clock", "slot_clocks", "red_count", "ir_count"});
+  for (const auto& [key, text] : keys) pleth = pleth.with(key, table.as_text(text));
+  return pleth_check(pleth, board).start(conditions);
+}
 
 }  // namespace
 
@@ -200,9 +224,12 @@ CheckRecipe light_to_time_check(const Setting& table, const Board& board) {
     design.sequence_field = frame_field(table, "sequence", "sequence", board);
     if (design.sequence_field) design.sequence_modulus = board.uart->fields[*design.sequence_field].modulus;
   }
-  const auto start = [design, &board](const Conditions& conditions) -> std::unique_ptr<Check> {
+  const auto start = [design, table, &board](const Conditions& conditions) -> std::unique_ptr<Check> {
     if (!conditions.digital.contains("red") || !conditions.digital.contains("ir"))
-      return std::make_unique<UnwiredCheck>(pin_measurements(design));
+      return std::make_unique<UnwiredCheck>(pin_measurements(design),
+                                            !conditions.capture && conditions.stimulus_is_told
+                                                ? counts_check(design, table, board, conditions)
+                                                : nullptr);
     return std::make_unique<LightToTimeCheck>(design, board, conditions);
   };
   return {

@@ -46,8 +46,10 @@ class LinkCheck : public Check {
     const Reading silent =
         Reading::missing(counts_.bad_bytes > 0 ? "bytes came, but no frame, as at a wrong baud rate"
                                                : "the UART sent nothing");
+    // A board that sends only changes has every right to be quiet.
+    const bool may_be_quiet = board_.averaging.on_change && counts_.bad_bytes == 0;
     const auto add = [&](const char* name, const Reading& reading) {
-      findings.add(name, unreadable.value_or(frames_ > 0 ? reading : silent));
+      findings.add(name, unreadable.value_or(frames_ > 0 || may_be_quiet ? reading : silent));
     };
     Tally missing = missing_;
     missing.add(last_frame_s_, lost_in_silence(until_s_));
@@ -91,6 +93,8 @@ class LinkCheck : public Check {
   Reading baud() const {
     if (conditions_.uart != UartSource::pin) return Reading::not_applicable("TX is not on the analyzer");
     const auto measured = pin_decoder_ != nullptr ? pin_decoder_->measured_baud() : std::nullopt;
+    if (!measured && board_.averaging.on_change)
+      return Reading::not_applicable("the board has had nothing new to send");
     if (!measured) return Reading::missing("too few characters to time");
     return Reading::of(measured->baud, std::hypot(measured->uncertainty,
                                                   measured->baud * conditions_.timebase_uncertainty()));

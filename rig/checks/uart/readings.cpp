@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rig/checks/uart/held_readings.h"
 #include "rig/checks/uart/readings_diagnosis.h"
 #include "rig/checks/uart/reported_value.h"
 #include "rig/checks/uart/uart_checks.h"
@@ -41,6 +42,13 @@ ReportedValue::Schedule schedule(const Averaging& averaging, double beats, std::
                                averaging.lock_beats + longest_average)};
 }
 
+/// As in a serial log of a board whose light shows only on its pins.
+bool is_unseen(const Findings& findings, std::string_view name) {
+  return std::ranges::any_of(findings.readings, [&](const auto& entry) {
+    return entry.first == name && entry.second.state == Reading::State::not_applicable;
+  });
+}
+
 class ReadingsCheck : public Check {
  public:
   ReadingsCheck(const ReadingFields& fields, const Board& board, const Conditions& conditions)
@@ -50,11 +58,14 @@ class ReadingsCheck : public Check {
         finger_(conditions.settled_stimulus()),
         spo2_(schedule(board.averaging, board.averaging.spo2_beats, conditions.spo2_changed_s, conditions)),
         rate_(schedule(board.averaging, board.averaging.pulse_rate_beats, conditions.pulse_rate_changed_s,
-                       conditions)) {}
+                       conditions)) {
+    if (board.averaging.on_change)
+      held_.emplace(*board.uart, std::vector{fields.spo2, fields.pulse_rate}, conditions);
+  }
 
   void feed(const Signals& signals) override {
     until_s_ = signals.until_s;
-    for (const Frame& frame : signals.frames) {
+    for (const Frame& frame : held_ ? held_->with_repeats(signals) : signals.frames) {
       const FieldValue* spo2 = fields_.spo2 ? frame.find(*fields_.spo2) : nullptr;
       const FieldValue* rate = fields_.pulse_rate ? frame.find(*fields_.pulse_rate) : nullptr;
       if (spo2 == nullptr && rate == nullptr) continue;
@@ -217,6 +228,8 @@ class ReadingsCheck : public Check {
   Reading spo2_against_counts(const Findings& findings, const Reading& spo2) const {
     const Reading* ratio = findings.measured("reported_ratio");
     if (ratio == nullptr) ratio = findings.measured("ratio");
+    if (ratio == nullptr && is_unseen(findings, "ratio"))
+      return Reading::not_applicable("the rig does not see the light");
     const Reading own = ratio != nullptr ? *ratio : Reading();
     const double implied = board_.curve.spo2(own.value);
     const double uncertainty = std::abs(board_.curve.spo2(own.value + own.uncertainty) - implied);
@@ -227,6 +240,8 @@ class ReadingsCheck : public Check {
   Reading rate_against_counts(const Findings& findings, const Reading& rate) const {
     if (conditions_.pulse_is_by_hand())
       return Reading::not_applicable("a pulse made by hand has no steady rate");
+    if (is_unseen(findings, "pulse_rate_bpm"))
+      return Reading::not_applicable("the rig does not see the light");
     const Reading* own = findings.measured("pulse_rate_bpm");
     return against(rate, own, own != nullptr ? own->value : 0, own != nullptr ? own->uncertainty : 0);
   }
@@ -276,6 +291,7 @@ class ReadingsCheck : public Check {
   std::optional<double> invalid_from_s_;
   std::optional<double> half_way_s_;
   Tally stale_;
+  std::optional<HeldReadings> held_;
 };
 
 }  // namespace

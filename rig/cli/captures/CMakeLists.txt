@@ -1,6 +1,8 @@
 find_package(nlohmann_json REQUIRED)
-oxirig_folder(capture_commands USES base signal files shell LINKS nlohmann_json::nlohmann_json
-              TEST_LINKS nlohmann_json::nlohmann_json)
+oxirig_folder(capture_commands
+  USES base files i2c_link shell signal spi_link
+  LINKS nlohmann_json::nlohmann_json
+  TEST_LINKS nlohmann_json::nlohmann_json)
 if(TARGET capture_commands_test)
   add_dependencies(capture_commands_test oxirig)
 endif()

@@ -1,4 +1,4 @@
-// oxirig decode: the UART characters on one pin of a capture.
+// oxirig decode: the UART characters on one pin of a capture, or the traffic on a bus.
 #include <fmt/core.h>
 
 #include <cmath>
@@ -8,6 +8,7 @@
 #include "rig/base/units.h"
 #include "rig/cli/captures/capture_arguments.h"
 #include "rig/cli/captures/commands.h"
+#include "rig/cli/captures/decode_bus.h"
 #include "rig/signal/uart.h"
 
 namespace oxirig {
@@ -122,6 +123,9 @@ void print_decoded(const Decoded& decoded) {
 }
 
 int decode_pin(const Arguments& arguments) {
+  const std::string bus = arguments.choice("--bus", {"uart", "i2c", "spi"});
+  check_bus_options(arguments, bus);
+  if (bus != "uart") return bus == "i2c" ? decode_i2c(arguments) : decode_spi(arguments);
   const UartSettings settings = uart_settings(arguments);
   const std::string file = arguments.text("CAPTURE");
   CaptureOptions options = capture_options(arguments);
@@ -145,21 +149,34 @@ int decode_pin(const Arguments& arguments) {
 }  // namespace
 
 Command decode_command() {
-  return {
-      "decode", "Read the UART characters on one pin of a capture",
-      "Prints the characters, the errors, and the baud rate that the edges show. Errors on the line do not\n"
-      "change the exit code. Frame errors are low stop bits and false starts. As in a real receiver, only\n"
-      "the first stop bit is checked. In JSON, a 9-bit character takes four hex digits.\n\n"
-      "Examples:\n"
-      "  oxirig decode board.sr --channel TX --baud 921600\n"
-      "  oxirig decode rs232.vcd --channel DOUT --baud 9600 --data-bits 7 --parity even --invert",
-      with_capture_options({{"--channel", "C", "The pin, by the name that 'inspect' shows", true},
-                            {"--baud", "N", "Bits a second", true},
-                            {"--data-bits", "N", "5 to 9; 8 by default"},
-                            {"--parity", "P", "none (the default), even or odd"},
-                            {"--stop-bits", "N", "1 (the default), 1.5 or 2"},
-                            {"--invert", "", "The line idles low, as after an RS-232 driver"}}),
-      decode_pin};
+  return {"decode", "Read a UART, an I2C bus or an SPI bus from a capture",
+          "For a UART it prints the characters, the errors, and the baud rate that the edges show. Frame "
+          "errors are\n"
+          "low stop bits and false starts. As in a real receiver, only the first stop bit is checked. In "
+          "JSON, a\n"
+          "9-bit character takes four hex digits. For a bus it prints each message or transfer.\n"
+          "Errors on the line do not change the exit code, but a capture that is too slow for its bus is "
+          "exit 3.\n\n"
+          "Examples:\n"
+          "  oxirig decode board.sr --channel TX --baud 921600\n"
+          "  oxirig decode rs232.vcd --channel DOUT --baud 9600 --data-bits 7 --parity even --invert\n"
+          "  oxirig decode board.sr --bus i2c --scl SCL --sda SDA\n"
+          "  oxirig decode board.sr --bus spi --clk SCLK --mosi MOSI --miso MISO --cs CS",
+          with_capture_options({{"--bus", "BUS", "uart (the default), i2c or spi"},
+                                {"--channel", "C", "UART: the pin, by the name that 'inspect' shows"},
+                                {"--baud", "N", "UART: bits a second"},
+                                {"--data-bits", "N", "UART: 5 to 9; 8 by default"},
+                                {"--parity", "P", "UART: none (the default), even or odd"},
+                                {"--stop-bits", "N", "UART: 1 (the default), 1.5 or 2"},
+                                {"--invert", "", "UART: the line idles low, as after an RS-232 driver"},
+                                {"--scl", "C", "I2C: the clock"},
+                                {"--sda", "C", "I2C: the data"},
+                                {"--clk", "C", "SPI: the clock"},
+                                {"--mosi", "C", "SPI: the data from the master"},
+                                {"--miso", "C", "SPI: the data to the master"},
+                                {"--cs", "C", "SPI: the chip select, which is low during a transfer"},
+                                {"--mode", "N", "SPI: 0 (the default) to 3"}}),
+          decode_pin};
 }
 
 }  // namespace oxirig

@@ -89,7 +89,8 @@ std::string station_text(const Board& board) {
   if (board.uart)
     text += "\n[serial]\nport = \"/dev/ttyUSB0\"  # a name under /dev/serial/by-id stays the same\n";
   return text +
-         "\n[stimulus]\ndriver = \"phantom\"  # or prosim8, afg3000, fingersim\nport = \"/dev/ttyACM0\"\n"
+         "\n[stimulus]\ndriver = \"phantom\"  # or prosim8, afg3000, fingersim\nport = \"/dev/ttyACM0\"\n" +
+         (board.sensor ? "pickup = true  # a chip's LEDs are followed by their light\n" : "") +
          "\n# With a supply, the rig switches the board on, and always off again.\n"
          "# [power]\n# driver = \"scpi\"\n# port = \"/dev/ttyUSB1\"\n# voltage = \"3.3 V\"\n# current_limit "
          "= \"100 mA\"\n";

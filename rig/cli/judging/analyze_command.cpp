@@ -22,7 +22,7 @@ int analyze_capture(const Toolkit& toolkit, const Arguments& arguments) {
 Command analyze_command(const Toolkit& toolkit) {
   return {
       .name = "analyze",
-      .summary = "Run a board's checks on a stored capture",
+      .summary = "Run a board's checks on a stored capture, or on a log of its serial port",
       .details =
           "The limits are the common ones of the board's plan. Checks against the stimulus are skipped "
           "unless\n"
@@ -30,6 +30,7 @@ Command analyze_command(const Toolkit& toolkit) {
           "limits.\n\n"
           "Examples:\n"
           "  oxirig analyze board.sr --board light-to-time --spo2 97 --hr 72\n"
+          "  oxirig analyze serial.log --board my-board.toml --spo2 97\n"
           "  oxirig analyze board.vcd --board light-to-time --channel red=D0 --channel ir=D1 --channel tx=D3",
       .options = with_capture_options(
           {{"--board", "B", "The board: a path, or the name of a shipped one", true},

@@ -1,1 +1,1 @@
-oxirig_folder(capture_job USES base checks evidence files signal TEST_USES toolkit)
+oxirig_folder(capture_job USES base checks config evidence files frames instruments signal TEST_USES toolkit)

@@ -9,12 +9,27 @@
 #include "rig/checks/edge_rate.h"
 #include "rig/checks/judge.h"
 #include "rig/checks/timing_diagram.h"
+#include "rig/checks/unmatched_frames.h"
 #include "rig/jobs/capture/capture_window.h"
 #include "rig/jobs/capture/pin_channels.h"
+#include "rig/jobs/capture/serial_log.h"
 #include "rig/jobs/evidence/evidence.h"
 
 namespace oxirig {
 namespace {
+
+void tell_stimulus(const Board& board, const CaptureRequest& request, Conditions& conditions) {
+  const std::optional<double>& spo2 = request.spo2;
+  const std::optional<double>& rate = request.pulse_rate_bpm;
+
+  if ((spo2 || rate) && !conditions.stimulus) conditions.stimulus.emplace();
+  if (rate) conditions.stimulus->pulse_rate_bpm = rate;
+  if (spo2 && conditions.stimulus->spo2 != spo2) {
+    conditions.stimulus->spo2 = spo2;
+    conditions.stimulus->ratio = board.curve.ratio(*spo2);
+    if (!(*conditions.stimulus->ratio > 0)) conditions.stimulus->ratio.reset();
+  }
+}
 
 Conditions conditions_for(const Board& board, CaptureInfo info, const std::optional<StoredStep>& stored,
                           const CaptureRequest& request) {
@@ -27,16 +42,8 @@ Conditions conditions_for(const Board& board, CaptureInfo info, const std::optio
   conditions.analog = wiring.analog;
   conditions.uart = wiring.uart;
   conditions.uart_latency_s = wiring.uart_latency_s;
-  const std::optional<double>& spo2 = request.spo2;
-  const std::optional<double>& rate = request.pulse_rate_bpm;
   conditions.stimulus_is_told = !stored;
-  if ((spo2 || rate) && !conditions.stimulus) conditions.stimulus.emplace();
-  if (rate) conditions.stimulus->pulse_rate_bpm = rate;
-  if (spo2 && conditions.stimulus->spo2 != spo2) {
-    conditions.stimulus->spo2 = spo2;
-    conditions.stimulus->ratio = board.curve.ratio(*spo2);
-    if (!(*conditions.stimulus->ratio > 0)) conditions.stimulus->ratio.reset();
-  }
+  tell_stimulus(board, request, conditions);
   return conditions;
 }
 
@@ -106,6 +113,21 @@ class CaptureJudge {
         catalogue_(catalogue_of(checks_)) {}
 
   Record record() const {
+    try {
+      return capture_record();
+    } catch (const InputError&) {
+      // What is no capture of this board may be a log of its serial port.
+      const bool said_raw = request_.options.sample_rate_hz || !request_.channels.empty();
+      const auto log =
+          said_raw ? std::nullopt
+                   : read_serial_log(request_.file, board_, {.pulse_rate_bpm = request_.pulse_rate_bpm});
+      if (!log) throw;
+      return log_record(*log);
+    }
+  }
+
+ private:
+  Record capture_record() const {
     const JudgedPart asked{request_.from_s.value_or(0), request_.to_s.value_or(kMaxCaptureSeconds)};
     Result result = judge_part(asked);
     if (result.record.outcome == Outcome::fail && result.conditions.stimulus_is_told && !request_.from_s) {
@@ -120,7 +142,6 @@ class CaptureJudge {
     return std::move(result.record);
   }
 
- private:
   struct Result {
     Record record;
     Conditions conditions;
@@ -143,7 +164,7 @@ class CaptureJudge {
         format_si(result.part.from_s, "s")));
   }
 
-  Result judge_part(const JudgedPart& part) const {
+  Record new_record() const {
     Record record{.id = random_id(),
                   .serial = request_.serial,
                   .board = board_.name,
@@ -151,6 +172,57 @@ class CaptureJudge {
                   .started_utc = utc_text(),
                   .program_version = program_version()};
     add_files(record, board_.document.sources);
+    return record;
+  }
+
+  Record log_record(const SerialLog& log) const {
+    if (request_.from_s || request_.to_s)
+      throw InputError({request_.file},
+                       "this is a serial log, which has no times for --from and --to. Cut the file instead.");
+    Record record = new_record();
+    const Limits limits = limits_for(board_, catalogue_, std::nullopt, request_, record);
+    Conditions conditions = wiring_conditions(board_, std::nullopt, {}, 0.0);
+    conditions.stimulus_is_told = true;
+    tell_stimulus(board_, request_, conditions);
+    Analysis analysis(board_, checks_, conditions);
+    for (const TimedBytes& burst : log.bursts) {
+      if (request_.abort != nullptr) request_.abort->throw_if_requested();
+      analysis.feed_port(burst.time_s, burst.bytes);
+      analysis.advance(burst.time_s);
+    }
+    Findings findings = findings_of(analysis);
+    for (auto& [name, reading] : findings.readings) {
+      if (name == "frame_rate_hz" || name.ends_with("_s"))
+        reading = Reading::not_applicable("a serial log has no times");
+    }
+    record.board_seconds = log.seconds;
+    record.warnings.push_back(fmt::format(
+        "This is a serial log, so no pin and no timing is judged. Its times are worked out from {}.",
+        log.timed_by));
+    finish(record, analysis, findings, limits, "log");
+    return record;
+  }
+
+  /// Adds the one step, and the verdict.
+  void finish(Record& record, const Analysis& analysis, const Findings& findings, const Limits& limits,
+              const std::string& name) const {
+    StepRecord& step =
+        record.steps.emplace_back(judge(findings, limits, catalogue_, analysis.conditions()).step);
+    if (record.board_seconds < kTooShortS && step.outcome == Outcome::pass) {
+      step.outcome = Outcome::error;
+      step.note = fmt::format("a pass needs at least {} of capture", format_si(kTooShortS, "s"));
+    }
+    step.name = name;
+    step.start_s = analysis.conditions().start_s;
+    step.seconds = record.board_seconds;
+    record.firmware.version = analysis.version();
+    if (const auto kinds = analysis.kinds_seen())
+      std::ranges::copy(unmatched_frame_warnings(board_, *kinds), std::back_inserter(record.warnings));
+    explain(record, findings);
+  }
+
+  Result judge_part(const JudgedPart& part) const {
+    Record record = new_record();
     const std::unique_ptr<CaptureFile> capture = open();
     const std::optional<StoredStep> stored = read_evidence(*capture, record.capture);
     const Limits limits = limits_for(board_, catalogue_, stored, request_, record);
@@ -171,22 +243,12 @@ class CaptureJudge {
     if (record.board_seconds <= 0 && !part.power_up_s)
       throw InputError({record.capture},
                        "none of it lies between --from and --to. 'oxirig inspect' gives its length.");
-    const Findings findings = findings_of(analysis);
-    StepRecord& step = record.steps.emplace_back(judge(findings, limits, catalogue_, conditions).step);
-    if (record.board_seconds < kTooShortS && step.outcome == Outcome::pass) {
-      step.outcome = Outcome::error;
-      step.note = fmt::format("a pass needs at least {} of capture", format_si(kTooShortS, "s"));
-    }
-    step.name = stored ? stored->name : "capture";
-    step.start_s = conditions.start_s;
-    step.seconds = record.board_seconds;
     record.simulated = stored && stored->simulated;
-    record.firmware.version = analysis.version();
     record.warnings = capture->notes();
     for (std::string& warning :
          stored ? std::vector<std::string>() : unfound_pin_warnings(board_, conditions, request_.channels))
       record.warnings.push_back(std::move(warning));
-    explain(record, findings);
+    finish(record, analysis, findings_of(analysis), limits, stored ? stored->name : "capture");
     return {std::move(record), std::move(conditions), part};
   }
 

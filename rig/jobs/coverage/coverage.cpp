@@ -26,6 +26,16 @@ void run_trial(const Toolkit& toolkit, const Job& job, const std::string& fault,
            record.diagnosis.empty() ? Cause() : record.diagnosis.front()};
 }
 
+/// A bench that runs real firmware has none of the faults of a modelled one.
+bool can_have(const Toolkit& toolkit, const Job& job, const std::string& fault) {
+  try {
+    assemble_bench(toolkit.drivers, {.station = job.station, .board = job.board, .fault = fault});
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 template <class Test>
 const Trial* first_that(const std::vector<Trial>& trials, Test test) {
   const auto found = std::find_if(trials.begin(), trials.end(), test);
@@ -42,7 +52,7 @@ const Trial* FaultTrials::escape() const {
 
 const Trial* FaultTrials::misdiagnosis() const {
   return first_that(trials, [&](const Trial& trial) {
-    return trial.outcome != Outcome::pass && trial.cause.id != fault.cause;
+    return trial.outcome != Outcome::pass && !fault.cause.empty() && trial.cause.id != fault.cause;
   });
 }
 
@@ -53,6 +63,7 @@ Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
   Coverage coverage{.good = std::vector<Trial>(boards)};
   for (Fault& fault : repeats > 0 ? fault_catalogue(*toolkit.families, job.board) : std::vector<Fault>()) {
     if (fault.name.starts_with("serial") && fault.in_rig && !sample.serial) continue;
+    if (sample.firmware && !can_have(toolkit, job, fault.name)) continue;
     coverage.faults.push_back({std::move(fault), std::vector<Trial>(repeats)});
   }
   std::vector<std::pair<Trial*, std::string>> work;

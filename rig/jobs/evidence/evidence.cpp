@@ -87,6 +87,7 @@ std::string step_text(const Evidence& evidence, bool simulated) {
   }
   text += toml_table("times_s", times) + toml_table("settings", conditions.settings);
   if (conditions.stimulus) text += toml_table("stimulus", finger_values(*conditions.stimulus));
+  if (!conditions.remembered.empty()) text += toml_table("remembered", conditions.remembered);
   text += "\n[limits]\n";
   for (const auto& [name, limit] : evidence.limits)
     text += fmt::format("{} = {}\n", toml_text(name), limit_text(limit));
@@ -158,6 +159,7 @@ std::optional<StoredStep> read_evidence(CaptureFile& capture, const std::string&
   conditions.pulse_began_s = time_s("pulse_began");
   conditions.from_nothing = root["from_nothing"].flag();
   conditions.settings = numbers_in(root.table("settings"));
+  conditions.remembered = numbers_in(root.table("remembered"));
   if (root.has("stimulus")) conditions.stimulus = finger_from_values(numbers_in(root.table("stimulus")));
   if (const auto port = capture.attachment(kPortMember)) {
     conditions.port_latency_s = root["port_latency_s"].quantity("", 0, 60);

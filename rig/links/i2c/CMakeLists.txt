@@ -1,0 +1,1 @@
+oxirig_folder(i2c_link HOT USES signal)

@@ -1,0 +1,1 @@
+oxirig_folder(sensor_link HOT USES config i2c_link links pleth spi_link)

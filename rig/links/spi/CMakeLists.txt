@@ -1,0 +1,1 @@
+oxirig_folder(spi_link HOT USES signal)
