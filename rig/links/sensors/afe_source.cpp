@@ -129,7 +129,11 @@ void AfeSource::written(unsigned address, uint32_t value, double time_s) {
 }
 
 void AfeSource::result_read(size_t result, uint32_t word, double time_s) {
-  if (round_[result]) end_round();
+  // A capture may begin within a round, whose rest must not be joined to the next.
+  const double pause_s = time_s - std::exchange(last_read_s_, time_s);
+  if (round_[result] || (rounds_ < 2 && pause_s > std::max(period_s() / 2, 100e-6)) ||
+      (period_s() > 0 && pause_s > 0.75 * period_s()))
+    end_round();
   round_s_ = round_s_.value_or(time_s);
   round_[result] = static_cast<double>((word & 0x3FFFFF) ^ 0x200000) - kAfeFullScale;
 }

@@ -48,6 +48,7 @@ class AfeSource : public SensorSource {
   Results last_results_;
   std::optional<double> round_s_;
   std::optional<double> last_round_s_;
+  double last_read_s_ = 0;
   double lost_in_silence_ = 0;  ///< counted already, since the last round
   double number_ = 0;
   double rounds_ = 0;
