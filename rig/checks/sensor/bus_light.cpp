@@ -15,6 +15,24 @@ constexpr int kJumpWithinSamples = 34;
 constexpr double kRateKnownAfterS = 0.5;
 constexpr size_t kMostWaitingSamples = 4000;
 
+/// With few samples to a beat, the pulse's own harmonics reach the band in which noise is measured. They are
+/// what both colours share there, as far as a pulse can account for it.
+void take_pulse_out_of_noise(PlethResult& result, double rate_hz) {
+  if (!result.pulse || !result.red_noise_pct || !result.ir_noise_pct || !(result.pulse->ratio.value > 0))
+    return;
+  const double ratio = result.pulse->ratio.value;
+  const double samples_a_beat = 60 * rate_hz / result.pulse->pulse_rate_bpm.value;
+  // A sharp pulse leaves a tenth of its height at ten samples to a beat.
+  const double most_pct = 0.13 * std::pow(10 / samples_a_beat, 3) * result.pulse->ir_perfusion_pct.value;
+  const double power = std::clamp(result.shared_noise_power / ratio, 0.0, most_pct * most_pct);
+  for (const auto& [noise, share] :
+       {std::pair{&*result.red_noise_pct, ratio * ratio}, {&*result.ir_noise_pct, 1.0}}) {
+    const double left =
+        std::sqrt(std::max(noise->value * noise->value - share * power, std::pow(noise->value / 20, 2)));
+    if (left > 0) *noise = {left, noise->uncertainty * std::sqrt(left / noise->value)};
+  }
+}
+
 /// With one colour alone, the pulse was measured as if both were that one.
 void drop_what_needs(const char* colour, Findings& findings, size_t from) {
   for (auto& [name, reading] : std::span(findings.readings).subspan(from)) {
@@ -48,7 +66,10 @@ void BusLight::add(const Frame& frame, const SensorSource& source) {
   if (red != nullptr) red_.series.add(time_s, red->number);
   if (ir != nullptr) ir_.series.add(time_s, ir->number);
   const bool may_jump = jump_within_ > 0 && jump_within_--;
-  if (frame.time_s < conditions_.settled_s() || (red == nullptr && ir == nullptr)) return;
+  // A sample that may have waited in the chip since the last stimulus says nothing of this one.
+  const FieldValue* earliest = conditions_.stimulus ? frame.find(kEarliestTimeField) : nullptr;
+  if ((earliest != nullptr ? earliest->number : frame.time_s) < conditions_.settled_s()) return;
+  if (red == nullptr && ir == nullptr) return;
 
   const double red_light = red != nullptr ? red_.take(time_s, red->number, may_jump) : 0;
   const double ir_light = ir != nullptr ? ir_.take(time_s, ir->number, may_jump) : red_light;
@@ -75,6 +96,7 @@ PlethResult BusLight::timed_result(const SensorSource& source) const {
   if (!waiting_.empty()) result.seconds = 1e-3;  // there is light, though too little of it to judge
   const auto rate = source.rate().estimate();
   if (!numbered_ || !assumed_hz_ || !result.pulse) return result;
+  if (red_.samples > 0 && ir_.samples > 0) take_pulse_out_of_noise(result, *assumed_hz_);
   // Where the chip's own clock cannot be seen, its datasheet has to do.
   const Estimate true_hz = rate.value_or(Estimate{*assumed_hz_, 0.01 * *assumed_hz_});
   const double speed = true_hz.value / *assumed_hz_;

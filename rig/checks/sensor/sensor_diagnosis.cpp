@@ -91,7 +91,8 @@ class SensorDiagnosis {
     } else {
       add(14, "bus-silent",
           "There is no traffic with the sensor. Check the bus for a short or a missing pull-up, that the "
-          "firmware runs and has found its chip, and that it does not wait for a key or an interrupt.");
+          "firmware runs and has found its chip, and that it does not wait for a key, or for a chip that is "
+          "not soldered.");
     }
   }
 
@@ -180,7 +181,10 @@ class SensorDiagnosis {
           "it reads them.");
     }
     if (is_.broken("samples_dropped")) {
-      add(25, "samples-dropped",
+      // Pairs that are split can hide a few samples from the matching.
+      const bool by_splitting =
+          is_.broken("samples_split") && is_.value("samples_dropped") < 0.1 * is_.value("samples_read");
+      add(by_splitting ? 27 : 25, "samples-dropped",
           fmt::format("The firmware drops samples: {:.0f} of the {:.0f} that it reads from the chip never "
                       "reach its output. A pulse rate that is counted in samples then comes out too high.",
                       is_.value("samples_dropped"), is_.value("samples_read")));

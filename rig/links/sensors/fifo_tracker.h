@@ -16,6 +16,7 @@ class FifoTracker {
   FifoTracker(double depth, double level) : depth_(depth), least_(level), most_(depth) {}
 
   double least() const { return least_; }
+  double most() const { return most_; }
   /// Whole samples that have been lost since the last call.
   double take_lost() {
     const double whole = std::floor(lost_);

@@ -216,6 +216,7 @@ void MaxSource::take_sample(const std::vector<std::optional<SampleField>>& words
   const bool unsettled = unsettled_samples_-- > 0;
   std::vector<FieldValue> values = {{kSampleNumberField, !unsettled, number_++}};
   const double taken_s = *now_s_ - (rate_hz > 0 ? (fifo_.least() + 1) / rate_hz : 0);
+  if (rate_hz > 0) values.push_back({kEarliestTimeField, true, *now_s_ - (fifo_.most() + 1) / rate_hz});
   for (size_t i = 0; i < words.size(); ++i) {
     uint32_t word = 0;
     for (size_t byte = 0; byte < layout_.word_bytes; ++byte)

@@ -30,8 +30,8 @@ void SensorSource::note(SensorEvent::Kind kind, double time_s, double count) {
 }
 
 void SensorSource::emit(double time_s, std::vector<FieldValue> values) {
-  constexpr std::array<size_t, 5> kExchanged = {kIrField, kRedField, kSampleNumberField, kLitIrField,
-                                                kLitRedField};
+  constexpr std::array<size_t, 6> kExchanged = {kIrField,    kRedField,    kSampleNumberField,
+                                                kLitIrField, kLitRedField, kEarliestTimeField};
   for (FieldValue& value : values)
     value.field = sensor_.colours_exchanged ? kExchanged[value.field] : value.field;
   frames_.push_back({time_s, std::move(values)});

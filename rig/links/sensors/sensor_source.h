@@ -21,6 +21,7 @@ enum SampleField : size_t {
                        ///< time
   kLitRedField,        ///< with the ambient light still in it, where the firmware reads that too
   kLitIrField,
+  kEarliestTimeField,  ///< where it is not known for how long the sample has queued
 };
 
 struct SensorEvent {

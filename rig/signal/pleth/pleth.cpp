@@ -120,10 +120,14 @@ double least_swing(const Stretch& stretch, double window_s) {
   return least;
 }
 
-double squares_of_noise(const HighBand& band, const std::vector<double>& light, size_t from) {
-  const double level = std::accumulate(light.begin(), light.end(), 0.0) / static_cast<double>(light.size());
-  const auto first = band.values.begin() + static_cast<ptrdiff_t>(from);
-  return std::inner_product(first, band.values.end(), first, 0.0) / (level * level);
+double mean_of(const std::vector<double>& light) {
+  return std::accumulate(light.begin(), light.end(), 0.0) / static_cast<double>(light.size());
+}
+
+double products_from(size_t from, const HighBand& one, const HighBand& other) {
+  const auto skipped = static_cast<ptrdiff_t>(from);
+  return std::inner_product(one.values.begin() + skipped, one.values.end(), other.values.begin() + skipped,
+                            0.0);
 }
 
 }  // namespace
@@ -161,8 +165,12 @@ void Pleth::add_stretch_to(Totals& totals) const {
   const auto fresh =
       static_cast<size_t>(std::upper_bound(times.begin(), times.end(), totals.noise_until_s) - times.begin());
   if (const size_t from = std::max(fresh, red.settling); from < times.size()) {
-    totals.red_squares += squares_of_noise(red, stretch_.red, from);
-    totals.ir_squares += squares_of_noise(high_band(stretch_.ir, cutoff), stretch_.ir, from);
+    const HighBand ir = high_band(stretch_.ir, cutoff);
+    const double red_level = mean_of(stretch_.red);
+    const double ir_level = mean_of(stretch_.ir);
+    totals.red_squares += products_from(from, red, red) / (red_level * red_level);
+    totals.ir_squares += products_from(from, ir, ir) / (ir_level * ir_level);
+    totals.shared_products += products_from(from, red, ir) / (red_level * ir_level);
     totals.noise_samples += times.size() - from;
     totals.noise_until_s = times.back();
   }
@@ -201,6 +209,7 @@ PlethResult Pleth::result() const {
     };
     result.red_noise_pct = noise(totals.red_squares);
     result.ir_noise_pct = noise(totals.ir_squares);
+    result.shared_noise_power = 1e4 * totals.shared_products / count;
   }
   if (totals.beats.empty()) return result;
   const std::vector<Beat> usual = with_usual_ratio(totals.beats);

@@ -42,6 +42,7 @@ struct PlethResult {
   /// The rms of all that is too fast to be a pulse, against the level, scaled as for white noise.
   std::optional<Estimate> red_noise_pct;
   std::optional<Estimate> ir_noise_pct;
+  double shared_noise_power = 0;  ///< the covariance of those two, in percent squared
 };
 
 /// Holds at most 20 s of samples and a few thousand beats, however long it runs.
@@ -68,6 +69,7 @@ class Pleth {
     size_t form_beats = 0;
     double red_squares = 0;
     double ir_squares = 0;
+    double shared_products = 0;
     size_t noise_samples = 0;
     double noise_until_s = -1e300;
     bool unbroken = true;
