@@ -78,8 +78,9 @@ struct FrameCounts {
   /// is a capture that began in mid-frame, and an unfinished frame at the end is not counted either.
   uint64_t malformed = 0;
   std::optional<double> first_malformed_s;
-  uint64_t bad_bytes = 0;   ///< every byte skipped, from the very start
-  uint64_t kinds_seen = 0;  ///< a bit for each of the first 64 of Protocol::kinds
+  uint64_t bad_bytes = 0;    ///< every byte skipped, from the very start
+  std::string unknown_line;  ///< the latest line of plain text that fits no pattern
+  uint64_t kinds_seen = 0;   ///< a bit for each of the first 64 of Protocol::kinds
 };
 
 /// Finds frames in a stream of any chunking, in bounded memory, and resynchronises after damage.

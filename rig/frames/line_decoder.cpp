@@ -53,6 +53,10 @@ class LineDecoder : public FrameDecoder {
   void end_line(std::vector<Frame>& frames) {
     if (damaged_ || (length_ > 0 && !take_line(true, frames))) {
       counts_.bad_bytes += length_ + 1;
+      const std::string_view line(line_.data(), length_);
+      if (!damaged_ && length_ >= 8 &&
+          std::ranges::all_of(line, [](char c) { return c == '\t' || (c >= ' ' && c <= '~'); }))
+        counts_.unknown_line = line.substr(0, 60);
       count_line_as_malformed();
     }
     start_line();

@@ -47,6 +47,11 @@ std::optional<DoctorNote> too_slow_for_bus(const Board& board, const Sighting& s
                   format_si(sighting.conditions.capture->sample_rate_hz, "Hz"))};
 }
 
+uint64_t samples_on_bus(const Board& board, const Sighting& sighting) {
+  const BusSighting seen = watch_bus(board, sighting);
+  return seen.undersampled ? 0 : seen.samples;
+}
+
 DoctorNote describe_bus(const Board& board, const Sighting& sighting) {
   const Sensor& sensor = *board.sensor;
   const BusSighting seen = watch_bus(board, sighting);

@@ -29,14 +29,7 @@ class WiringSearch {
   std::map<std::string, bool> misses() const {
     Analysis analysis(job_.board, job_.checks, sighting_.conditions);
     std::map<std::string, bool> missed;
-    try {
-      for (const LogicBlock& block : sighting_.blocks) analysis.feed_logic(block);
-    } catch (const FloatingPin&) {
-      // Only a wiring that is being tried can put a slow pin on a bus's channel.
-      if (!trying_) throw;
-      for (const auto& entry : limits_) missed[entry.first] = false;
-      return missed;
-    }
+    for (const LogicBlock& block : sighting_.blocks) analysis.feed_logic(block);
     const Judgement judgement = judge(analysis.findings(), limits_, catalogue_, analysis.conditions());
     for (const Measurement& found : judgement.step.measurements) {
       if (found.has_limit() && found.outcome != Outcome::pass)
@@ -47,15 +40,15 @@ class WiringSearch {
 
   /// Applies the one change that helps most, if any does.
   bool improve() {
+    if (job_.board.sensor) return improve_bus();
     const auto before = misses();
     std::optional<Rewiring> best;
     long best_gain = 0;
     for (Rewiring change : before.empty() ? std::vector<Rewiring>() : candidates()) {
       const Rewiring candidate = change;
       apply(change);
-      trying_ = true;
+
       const auto after = misses();
-      trying_ = false;
       apply(change);
       // A limit that a change breaks weighs more than one that it mends, so that a bad board is not explained
       // away.
@@ -73,6 +66,23 @@ class WiringSearch {
   bool is_inverted(size_t channel) const { return inverted_.contains(channel); }
 
  private:
+  /// A bus gives samples only with every probe in its place, but for a few by chance.
+  bool improve_bus() {
+    uint64_t most = 2 * samples_on_bus(job_.board, sighting_) + 5;
+    std::optional<Rewiring> best;
+    for (Rewiring change : candidates()) {
+      const Rewiring candidate = change;
+      apply(change);
+      if (const uint64_t samples = samples_on_bus(job_.board, sighting_); samples > most) {
+        most = samples;
+        best = candidate;
+      }
+      apply(change);
+    }
+    if (best) apply(*best);
+    return best.has_value();
+  }
+
   void apply(Rewiring& change) {
     for (const std::string& role : change.inverted) {
       const size_t channel = sighting_.conditions.digital.at(role);
@@ -110,7 +120,6 @@ class WiringSearch {
   Catalogue catalogue_;
   Sighting& sighting_;
   std::set<size_t> inverted_;
-  bool trying_ = false;
 };
 
 DoctorNote describe_pin(const std::string& role, const Sighting& sighting,

@@ -122,7 +122,7 @@ class SensorCheck : public Check {
         source_->exchanges() == 0 && count(EventKind::unacknowledged) == 0)
       findings.rig_doubts.emplace_back(
           "The board reads the stimulus rightly, yet the analyzer sees no traffic with its sensor. Check the "
-          "probes on the bus, and their ground.");
+          "probes on the bus and their ground, and that the analyzer is not too slow for it.");
   }
 
  private:

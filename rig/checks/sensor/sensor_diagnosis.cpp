@@ -88,6 +88,11 @@ class SensorDiagnosis {
           fmt::format("The firmware calls only on addresses that nothing answers, and never on the sensor's, "
                       "0x{:02X}. Check the address.",
                       sensor_.address));
+    } else if (!std::isnan(is_.value("part_id")) && std::isnan(is_.value("configured_rate_hz"))) {
+      add(14, "gave-up",
+          fmt::format("The firmware read the chip's part ID, 0x{:02X}, and never set it up. Check that it is "
+                      "written for a {}.",
+                      std::lround(is_.value("part_id")), sensor_.chip));
     } else {
       add(14, "bus-silent",
           "There is no traffic with the sensor. Check the bus for a short or a missing pull-up, that the "

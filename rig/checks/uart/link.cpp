@@ -12,6 +12,8 @@
 namespace oxirig {
 namespace {
 
+constexpr std::string_view kUnknownText = "no declared line fits text such as";
+
 struct LinkSettings {
   std::optional<size_t> sequence;
   double modulus = 0;
@@ -43,9 +45,10 @@ class LinkCheck : public Check {
 
   void report(Findings& findings) const override {
     const auto unreadable = without_uart(board_, conditions_);
-    const Reading silent =
-        Reading::missing(counts_.bad_bytes > 0 ? "bytes came, but no frame, as at a wrong baud rate"
-                                               : "the UART sent nothing");
+    const Reading silent = Reading::missing(
+        !counts_.unknown_line.empty() ? fmt::format("{} '{}'", kUnknownText, counts_.unknown_line)
+        : counts_.bad_bytes > 0       ? "bytes came, but no frame, as at a wrong baud rate"
+                                      : "the UART sent nothing");
     // A board that sends only changes has every right to be quiet.
     const bool may_be_quiet = board_.averaging.on_change && counts_.bad_bytes == 0;
     const auto add = [&](const char* name, const Reading& reading) {
@@ -122,6 +125,12 @@ std::vector<RankedCause> diagnose_link(const StepRecord& step, double baud) {
         {44,
          {"baud", fmt::format("The UART runs at {:.0f} baud, {:+.1f} % from {:.0f}. Check its clock divider.",
                               is.value("baud"), 100 * (is.value("baud") / baud - 1), baud)}}};
+  }
+  if (is.failed("frames_malformed") && step.find("frames_malformed")->note.starts_with(kUnknownText)) {
+    return {{44,
+             {"unknown-text",
+              "The board prints text, but in no form that the board file knows. If the firmware is the right "
+              "one, add a [[uart.line]] for each kind of line; 'oxirig frames' tries them on a log."}}};
   }
   if (is.failed("frames_malformed") && !is.broken("frames_malformed")) {
     return {{44,

@@ -23,8 +23,9 @@ AfeSource::AfeSource(const Sensor& sensor, const std::map<std::string, size_t>& 
                [this](const SpiByte& byte) { hear(byte); }),
       registers_(memory),
       settings_(read_afe_settings(registers_, sensor.chip == "afe4400")),
-      reading_(recalled(memory, "spi_read", 1)),
+
       flowing_(memory.contains("samples_flow")) {
+  if (const auto reading = recalled(memory, "spi_read", 1)) reading_ = *reading != 0;
   // A pulse lasts 250 ns, which a slower analyzer sees only now and then.
   if (traces.contains("adc_rdy") && sample_rate_hz >= 5e6) ready_trace_ = traces.at("adc_rdy");
 }
