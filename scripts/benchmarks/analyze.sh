@@ -1,8 +1,10 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # The whole of `oxirig analyze` beside sigrok-cli, on 25 s of a light-to-time board at 24 MS/s.
 oxirig=$PWD/build/bin/oxirig
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
+# shellcheck source=scripts/measuring.sh
+source scripts/measuring.sh
 
 # make_capture NAME SECONDS. sigrok-cli saves it anew, so that it is packed as a user's capture would be.
 make_capture() {
@@ -11,26 +13,6 @@ make_capture() {
   sigrok-cli -i "$folder/$1"/*/*.sr -o "$folder/$1.sr"
 }
 
-# measure LABEL RUNS COMMAND...: prints the fastest run, and leaves its figures in `wall` and `peak_kib`.
-measure() {
-  local label=$1 runs=$2 start cpu
-  shift 2
-  read -r wall cpu peak_kib < <(
-    for ((run = 0; run < runs; ++run)); do
-      start=${EPOCHREALTIME/[.,]/}
-      /usr/bin/time -o "$folder/time" -f '%U %S %M' "$@" >"$folder/output" 2>&1 || { cat "$folder/output" >&2 && exit 1; }
-      awk -v us=$((${EPOCHREALTIME/[.,]/} - start)) '{ print us / 1e6, $1 + $2, $3 }' "$folder/time"
-    done | sort -g
-  )
-  printf '%-46s %8.3f s  %7.2f s of CPU  %4d MiB\n' "$label" "$wall" "$cpu" $((peak_kib / 1024))
-}
-
-# target LABEL VALUE BOUND, such as: target "peak" "$kib / 1024" "< 100"
-target() {
-  awk "BEGIN { v = $2; printf \"%-46s %8.2f    target %s: %s\n\", \"$1\", v, \"$3\", (v $3) ? \"met\" : \"MISSED\" }"
-}
-
-export LC_ALL=C
 make_capture long 25
 make_capture short 2.5
 analyze=("$oxirig" analyze --board light-to-time --spo2 97 --hr 72)
