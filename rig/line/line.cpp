@@ -40,6 +40,7 @@ Line::Line(LineSetup setup) : setup_(std::move(setup)) {
     totals_.simulated = totals_.simulated || slot.wiring.station.simulated || slot.wiring.station.bench;
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): abort() throws only for the name of a slot, and gets none
 Line::~Line() { close(); }
 
 void Line::check_benches() {

@@ -49,7 +49,7 @@ class Line {
   explicit Line(LineSetup setup);
   Line(const Line&) = delete;
   Line& operator=(const Line&) = delete;
-  ~Line();
+  ~Line();  // NOLINT(bugprone-exception-escape)
 
   /// Starts the board at once; but slots that share an instrument wait until all are loaded, or for start().
   /// Throws InputError for the serial number or the slot's name, LineConflict, and RigError.

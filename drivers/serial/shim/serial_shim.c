@@ -1,4 +1,4 @@
-#define _GNU_SOURCE
+#define _GNU_SOURCE  // NOLINT(bugprone-reserved-identifier)
 #include "drivers/serial/shim/serial_shim.h"
 
 #include <fcntl.h>
@@ -31,6 +31,7 @@ int lstat(const char* path, struct stat* status) {
 }
 
 /// What lstat() was in the C library that Debian 12's libserialport was built with.
+// NOLINTNEXTLINE(bugprone-reserved-identifier)
 int __lxstat(int version, const char* path, struct stat* status) {
   (void)version;
   return lstat(path, status);

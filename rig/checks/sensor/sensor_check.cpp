@@ -35,6 +35,7 @@ constexpr auto kCountedEvents = std::to_array<std::pair<const char*, EventKind>>
      {"bus_errors", EventKind::broken_message},
      {"samples_lost", EventKind::samples_lost},
      {"empty_reads", EventKind::empty_read},
+     {"reads_broken_off", EventKind::read_broken_off},
      {"sensor_stalls", EventKind::stall},
      {"sensor_restarts", EventKind::restart},
      {"clipped_samples", EventKind::clipped},

@@ -24,7 +24,7 @@ class SensorDiagnosis {
       return causes_;
     }
     of_the_flow();
-    if (!of_the_levels()) of_the_pulse();
+    if (!of_the_levels() && !is_.broken("samples_lost") && !is_.broken("empty_reads")) of_the_pulse();
     of_the_firmware();
     return causes_;
   }
@@ -38,7 +38,7 @@ class SensorDiagnosis {
   void of_the_bus() {
     if (is_.broken("unacknowledged")) {
       add(10, "no-acknowledge",
-          fmt::format("A device on the bus does not acknowledge ({:.0f} times in this step). Check the "
+          fmt::format("A device on the bus fails to acknowledge {:.0f} of this step's messages. Check the "
                       "soldering and the supplies of the sensor at 0x{:02X}{}.",
                       is_.value("unacknowledged"), sensor_.address,
                       sensor_.other_addresses.empty() ? "" : ", and of the other devices"));
@@ -67,6 +67,9 @@ class SensorDiagnosis {
           fmt::format("The firmware sets the chip up otherwise than the board file says: {}.",
                       step_.find("config_mismatches")->note));
     }
+    if (is_.value("sample_slots") == 1 && (is_.failed("ratio") || is_.failed("empty_reads")))
+      add(12, "one-slot",
+          "The firmware sets the chip to sample one colour only, so there is no R. Check the chip's mode.");
     if (is_.broken("phase_overlaps")) {
       add(12, "phase-overlap",
           "The firmware's timing registers make phases overlap, or sample a colour while its LED is off. The "
@@ -106,7 +109,15 @@ class SensorDiagnosis {
       add(14, "sensor-stall",
           "The chip stops making samples while it is set to. Check its supplies and its clock.");
     const bool lost = is_.broken("samples_lost");
-    if (lost) {
+    if (lost && is_.value("reads_broken_off") > 0) {
+      add(16, "read-broken-off",
+          "The firmware breaks off its reads within a sample, and so loses it. Read whole samples; Arduino's "
+          "Wire takes at most 32 bytes at a time.");
+    } else if (lost && is_.broken("empty_reads")) {
+      add(16, "out-of-step",
+          "The firmware both reads samples that are not there and loses others. Check how it counts those "
+          "that wait, as where the FIFO's pointers wrap.");
+    } else if (lost) {
       add(18, "samples-lost",
           fmt::format("The firmware does not read the chip in time: {:.0f} samples are lost {}. Look for a "
                       "delay or a long calculation in its loop{}.",
@@ -114,7 +125,7 @@ class SensorDiagnosis {
                       sensor_.on_spi ? "before the next replaces them" : "to a full FIFO",
                       sensor_.on_spi ? ", and read at each ADC_RDY" : ""));
     }
-    if (is_.broken("empty_reads"))
+    if (is_.broken("empty_reads") && !lost)
       add(17, "empty-reads",
           "The firmware reads the chip when it has no new sample. Pace the reads by the chip, and not by a "
           "delay.");
@@ -194,6 +205,13 @@ class SensorDiagnosis {
                       "reach its output. A pulse rate that is counted in samples then comes out too high.",
                       is_.value("samples_dropped"), is_.value("samples_read")));
     }
+    const double speed = is_.value("reported_pulse_rate_bpm") / is_.value("pulse_rate_bpm");
+    if (is_.broken("reported_pulse_rate_bpm") && (speed < 0.8 || speed > 1.25) &&
+        is_.value("sample_rate_hz") > 0)
+      add(90, "assumed-rate",
+          fmt::format("The chip delivers {:.0f} samples a second, after its averaging. Check that the "
+                      "firmware counts on that rate.",
+                      is_.value("sample_rate_hz")));
     if (is_.broken("samples_split"))
       add(26, "samples-split",
           "The firmware pairs a red sample with the infrared one of another instant, so its R follows the "

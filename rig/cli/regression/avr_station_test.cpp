@@ -63,7 +63,7 @@ TEST(VirtualAvr, RefusesAnUnusableImageOrStationByName) {
     EXPECT_EQ(finished.exit_code, 2) << image;
     EXPECT_THAT(finished.err, HasSubstr(image));
   }
-  for (const auto& [line, sign] : {std::pair{"pins.red = 'D2'", "station.toml:2: "},
+  for (const auto& [line, sign] : {std::pair{"pins.red = 'two'", "station.toml:2: "},
                                    {"pins.red = 'PK1'", "has no port K"},
                                    {"pins.red = 'PD3'", "another job"},
                                    {"uart = 1", "has no UART 1"},

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "drivers/files/capture_limits.h"
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
@@ -115,12 +117,18 @@ class CaptureJudge {
   Record record() const {
     try {
       return capture_record();
-    } catch (const InputError&) {
-      // What is no capture of this board may be a log of its serial port.
+    } catch (const InputError& error) {  // What is no capture of this board may be a log of its serial port.
       const bool said_raw = request_.options.sample_rate_hz || !request_.channels.empty();
       const auto log =
           said_raw ? std::nullopt
                    : read_serial_log(request_.file, board_, {.pulse_rate_bpm = request_.pulse_rate_bpm});
+      const std::string ending = lower(std::filesystem::path(request_.file).extension().string());
+      if (!log && board_.uart && !said_raw && (ending == ".log" || ending == ".txt")) {
+        throw InputError(
+            fmt::format("{} If it is a log of the serial port, most of it fits no frame of this board: "
+                        "'oxirig frames' shows what does.",
+                        error.what()));
+      }
       if (!log) throw;
       return log_record(*log);
     }

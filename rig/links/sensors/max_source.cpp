@@ -111,7 +111,10 @@ void MaxSource::hear(const I2cMessage& message) {
   if (!message.read && !bytes.empty()) {
     selected_ = bytes.front();
     bytes = bytes.subspan(1);
-    if (!std::exchange(partial_, {}).empty()) count_lost(1);
+    if (!std::exchange(partial_, {}).empty()) {
+      note(Event::read_broken_off, time_s);
+      count_lost(1);
+    }
   }
   for (; selected_ && !bytes.empty(); bytes = bytes.subspan(1)) {
     if (message.read && selected_ == layout_.data()) return data_read(bytes);

@@ -28,7 +28,8 @@ struct SensorEvent {
   enum class Kind {
     samples_lost,
     empty_read,
-    stall,  ///< the chip is set to sample, and does not
+    read_broken_off,  ///< within a sample
+    stall,            ///< the chip is set to sample, and does not
     restart,
     clipped,
     ambient_overflow,
