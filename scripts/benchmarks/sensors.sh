@@ -8,8 +8,8 @@ source scripts/measuring.sh
 
 for board in max30102 max30100 afe4490 led-adc; do
   measure "$board/production on virtual-avr" 5 "$oxirig" run "$board/production" --station virtual-avr \
-    --out "$folder/runs" --db "$folder/runs.db" --json
-  board_s=$(jq .board_seconds "$folder/output")
+    --out "$folder/$board" --db "$folder/runs.db"
+  board_s=$(jq -s ".[0].board_seconds" "$folder/$board"/*/record.json)
   target "  board time, s" "$board_s" "<= 10"
   target "  times real time" "$board_s / $wall" ">= 8"
 done
