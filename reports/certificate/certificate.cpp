@@ -119,6 +119,11 @@ std::string certificate_page(const Record& record, const Calibration& calibratio
   for (const Cause& cause : record.diagnosis) causes.push_back(cause.sentence);
   page.list("Diagnosis", causes);
   page.list("Warnings", warnings, Tone::warning);
+  if (!calibration.covered.empty()) {
+    page.heading("What this covers");
+    page.paragraph(calibration.covered + " It says nothing of other conditions.");
+    page.list("", calibration.not_covered, Tone::warning);
+  }
   page.heading("Run");
   page.facts(run_facts(record));
   add_coefficient_history(page, calibration);

@@ -22,14 +22,15 @@ void add_change_table(Page& page, const std::vector<const MeasurementChange*>& c
   std::vector<PageRow> rows;
   for (const MeasurementChange* change : changes) {
     const ChangeCells cells = change_cells(*change);
-    rows.push_back({{change_label(change->kind), change_tone(*change)},
-                    change->step,
-                    change->measurement,
-                    cells.before,
-                    cells.after,
-                    cells.shift,
-                    cells.allowed,
-                    cells.note});
+    rows.push_back(
+        {{change_label(change->kind), change_tone(*change)},
+         change->before && change->after ? link_to(change->step, change->step) : PageCell(change->step),
+         change->measurement,
+         cells.before,
+         cells.after,
+         cells.shift,
+         cells.allowed,
+         cells.note});
   }
   page.table({"Change", "Step", "Measurement", ">Old", ">New", ">Shift", ">Allowed", "Note"}, rows);
 }
@@ -61,6 +62,7 @@ void add_compared_step(Page& page, const StepRecord& before, const StepRecord& a
                        const std::vector<const MeasurementChange*>& changes) {
   const size_t regressions =
       std::ranges::count_if(changes, [](const MeasurementChange* one) { return one->is_regression(); });
+  page.anchor(after.name);
   page.heading(after.name, regressions > 0 ? count_of(regressions, "regression") : "", Tone::bad);
   page.paragraph(stimulus_phrase(after), Tone::muted);
   std::vector<std::string> figures;
@@ -76,7 +78,10 @@ void add_compared_step(Page& page, const StepRecord& before, const StepRecord& a
 std::string comparison_html(const ComparedRuns& runs) {
   const Comparison& comparison = runs.comparison;
   Page page(runs.current.plan + " against its baseline", compared_simulation_notice(runs));
-  page.verdict(tone_of(comparison.outcome), comparison_word(comparison), comparison_summary(comparison));
+  const std::string cause = comparison_cause(comparison, runs.current);
+  page.verdict(tone_of(comparison.outcome), comparison_word(comparison),
+               cause.empty() ? comparison_summary(comparison) : cause);
+  if (!cause.empty()) page.paragraph(comparison_summary(comparison));
   page.facts(compared_facts(runs));
   page.list("Notes", compared_notes(runs), Tone::warning);
   page.figures({shifts_figure(comparison, runs.current)});

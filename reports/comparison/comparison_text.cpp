@@ -61,6 +61,8 @@ std::string movement_words(const MeasurementChange& change) {
 
 std::string comparison_console(const ComparedRuns& runs, bool verbose) {
   std::string text;
+  if (const std::string cause = comparison_cause(runs.comparison, runs.current); !cause.empty())
+    text += fmt::format("Cause: {}\n\n", printable(cause));
   const std::string notice = compared_simulation_notice(runs);
   for (const auto& [name, value] : compared_facts(runs))
     text += fmt::format("{}: {}\n", name, printable(value));
@@ -87,8 +89,11 @@ std::string comparison_console(const ComparedRuns& runs, bool verbose) {
 }
 
 std::string comparison_markdown(const ComparedRuns& runs) {
-  std::string text = fmt::format("## {}: {}\n\n{}\n\n", comparison_word(runs.comparison),
-                                 escape_markdown(runs.current.plan), comparison_summary(runs.comparison));
+  const std::string cause = comparison_cause(runs.comparison, runs.current);
+  std::string text = fmt::format("## {}: {}\n\n{}{}\n\n", comparison_word(runs.comparison),
+                                 escape_markdown(runs.current.plan),
+                                 cause.empty() ? "" : "**Cause:** " + escape_markdown(cause) + "\n\n",
+                                 comparison_summary(runs.comparison));
   if (const std::string notice = compared_simulation_notice(runs); !notice.empty())
     text += fmt::format("> {}\n\n", escape_markdown(notice));
   for (const auto& [name, value] : compared_facts(runs))

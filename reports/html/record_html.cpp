@@ -62,7 +62,9 @@ void add_step_overview(Page& page, const Record& record) {
     const auto shown = [](const Measurement* m) {
       return m != nullptr && m->value ? show_measurement(*m).value : "";
     };
-    rows.push_back({step_title(step), step_outcome_cell(step), shown(spo2), shown(pulse),
+    const bool has_details = !step.measurements.empty() || !step.series.empty();
+    rows.push_back({has_details ? link_to(step_title(step), step_title(step)) : PageCell(step_title(step)),
+                    step_outcome_cell(step), shown(spo2), shown(pulse),
                     step.outcome == Outcome::skipped ? "" : format_fixed(step.seconds, 1) + " s",
                     notable.empty() ? step.note : join(notable)});
   }
@@ -73,6 +75,7 @@ void add_step_overview(Page& page, const Record& record) {
 void add_step_details(Page& page, const StepRecord& step) {
   if (step.measurements.empty() && step.series.empty()) return;
   const PageCell outcome = step_outcome_cell(step);
+  page.anchor(step_title(step));
   page.heading("Step " + step_title(step), outcome.text, outcome.tone);
   if (!step.stimulus.empty()) page.paragraph("Stimulus: " + stimulus_phrase(step) + ".", Tone::muted);
   page.paragraph(step.note);

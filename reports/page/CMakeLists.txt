@@ -1,1 +1,1 @@
-oxirig_folder(page USES report_format)
+oxirig_folder(page USES base report_format)

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <cctype>
+
 #include "reports/format/escape.h"
+#include "rig/base/text.h"
 
 namespace oxirig {
 namespace {
@@ -36,8 +39,9 @@ td:last-child{overflow-wrap:anywhere} td.bad,td.warning{font-weight:600}
 svg text{font-size:11px;fill:#465063} svg .title{font-size:13px;font-weight:600;fill:#1c2330}
 @media screen and (max-width:700px){.plot{width:100%} dl{grid-template-columns:max-content 1fr}
  table{display:block;overflow-x:auto}}
-@page{margin:14mm}
-@media print{body{font-size:11px;padding:0;max-width:none} table{font-size:10px} h2{margin-top:18px}
+nav{font-size:13px;margin:10px 0} nav a{margin-right:14px;display:inline-block} nav a.bad{color:#b3201a;font-weight:600}
+@page{margin:16mm 14mm 14mm;@top-right{content:counter(page) " / " counter(pages);font:9px sans-serif;color:#646d7c}}
+@media print{body{font-size:11px;padding:0;max-width:none} table{font-size:10px} nav{display:none} h2{margin-top:18px}
  .watermark{color:rgba(91,43,170,.12)}}
 )";
 
@@ -47,7 +51,31 @@ std::string class_attribute(Tone tone, bool right = false) {
   return names.empty() ? "" : " class=\"" + names + "\"";
 }
 
+/// Safe within a style sheet's quotes, and within the <style> around it.
+std::string css_text(std::string_view text) {
+  std::string escaped;
+  for (const char c : printable(text)) {
+    const auto byte = static_cast<unsigned char>(c);
+    escaped += byte >= 0x80 || std::isalnum(byte) != 0 || c == ' ' ? std::string(1, c)
+                                                                   : fmt::format("\\{:06x} ", byte);
+  }
+  return escaped;
+}
+
+std::string anchor_id(std::string_view name) {
+  std::string id = "at-";
+  for (const unsigned char c : name)
+    id += std::isalnum(c) != 0 || c == '-' ? std::string(1, static_cast<char>(c)) : fmt::format("_{:02x}", c);
+  return id;
+}
+
 }  // namespace
+
+PageCell link_to(std::string_view name, std::string_view text) {
+  PageCell cell = "";
+  cell.markup = fmt::format("<a href=\"#{}\">{}</a>", anchor_id(name), escape_markup(text));
+  return cell;
+}
 
 Tone tone_of(Outcome outcome, bool marginal) {
   switch (outcome) {
@@ -83,26 +111,35 @@ Page::Page(std::string_view title, std::string_view simulation_notice) {
       "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\"/>\n"
       "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
       "'unsafe-inline'\"/>\n"
-      "<title>{}{}</title>\n<style>{}</style></head><body>\n",
-      simulation_notice.empty() ? "" : "SIMULATED: ", escape_markup(title), kStyleSheet);
+      "<title>{}{}</title>\n<style>{}@page{{@top-left{{content:\"{}{}\";font:9px "
+      "sans-serif;color:#646d7c}}}}\n</style></head><body>\n",
+      simulation_notice.empty() ? "" : "SIMULATED: ", escape_markup(title), kStyleSheet,
+      simulation_notice.empty() ? "" : "SIMULATED: ", css_text(title));
   if (!simulation_notice.empty()) {
     text_ += fmt::format("<div class=\"simulated\">{}</div>\n", escape_markup(simulation_notice));
     text_ += "<div class=\"watermark\" aria-hidden=\"true\">SIMULATED</div>\n";
   }
   text_ += fmt::format("<h1>{}</h1>\n", escape_markup(title));
+  contents_at_ = text_.size();
 }
 
 void Page::verdict(Tone tone, std::string_view word, std::string_view sentence) {
   text_ += fmt::format("<div class=\"verdict {}\"><b>{}</b> <span>{}</span></div>\n", tone_class(tone),
                        escape_markup(word), escape_markup(sentence));
+  if (links_.empty()) contents_at_ = text_.size();
 }
 
 void Page::heading(std::string_view text, std::string_view label, Tone tone) {
-  text_ += "<h2>" + escape_markup(text);
+  text_ += fmt::format("<a id=\"section-{}\"></a><h2>{}", links_.size(), escape_markup(text));
+  links_.push_back(fmt::format("<a href=\"#section-{}\"{}>{}</a>", links_.size(),
+                               class_attribute(tone == Tone::bad && !label.empty() ? tone : Tone::plain),
+                               escape_markup(text)));
   if (!label.empty())
     text_ += fmt::format(" <span class=\"tag {}\">{}</span>", tone_class(tone), escape_markup(label));
   text_ += "</h2>\n";
 }
+
+void Page::anchor(std::string_view name) { text_ += fmt::format("<a id=\"{}\"></a>", anchor_id(name)); }
 
 void Page::paragraph(std::string_view text, Tone tone) {
   if (!text.empty()) text_ += fmt::format("<p{}>{}</p>\n", class_attribute(tone), escape_markup(text));
@@ -156,6 +193,14 @@ void Page::figures(const std::vector<std::string>& svgs) {
 
 void Page::markup(std::string_view html) { text_ += html; }
 
-std::string Page::html() const { return text_ + "</body></html>\n"; }
+std::string Page::html() const {
+  constexpr size_t kSectionsOfALongPage = 9;
+  constexpr size_t kMostLinks = 80;
+  const std::vector<std::string> shown(
+      links_.begin(), links_.begin() + static_cast<ptrdiff_t>(std::min(links_.size(), kMostLinks)));
+  const std::string contents =
+      links_.size() < kSectionsOfALongPage ? "" : "<nav>" + join(shown, "\n") + "</nav>\n";
+  return text_.substr(0, contents_at_) + contents + text_.substr(contents_at_) + "</body></html>\n";
+}
 
 }  // namespace oxirig

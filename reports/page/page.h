@@ -25,15 +25,21 @@ struct PageCell {
 };
 using PageRow = std::vector<PageCell>;
 
+/// A cell that leads to Page::anchor(`name`).
+PageCell link_to(std::string_view name, std::string_view text);
+
 class Page {
  public:
-  /// A `simulation_notice` that is not empty heads the page, marks its title, and crosses each printed sheet.
+  /// The title heads each printed sheet. A `simulation_notice` that is not empty heads the page, marks its
+  /// title, and crosses each printed sheet.
   explicit Page(std::string_view title, std::string_view simulation_notice = "");
 
   /// The large coloured box near the top.
   void verdict(Tone tone, std::string_view word, std::string_view sentence);
   /// `label` is a coloured tag after the text.
   void heading(std::string_view text, std::string_view label = "", Tone tone = Tone::plain);
+  /// Makes the place that link_to(`name`) leads to.
+  void anchor(std::string_view name);
   void paragraph(std::string_view text, Tone tone = Tone::plain);
   /// Nothing at all, not even the heading, where there are no items.
   void list(std::string_view heading, const std::vector<std::string>& items, Tone tone = Tone::plain);
@@ -44,10 +50,13 @@ class Page {
   void figures(const std::vector<std::string>& svgs);
   void markup(std::string_view html);
 
+  /// A long page begins with links to its sections.
   std::string html() const;
 
  private:
   std::string text_;
+  size_t contents_at_ = 0;
+  std::vector<std::string> links_;  ///< to each heading
 };
 
 }  // namespace oxirig

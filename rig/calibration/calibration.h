@@ -30,6 +30,8 @@ struct Calibration {
   std::string fixed_point;  ///< the format of the C header and the Verilog include
   double phantom_spo2_uncertainty = 0;
   double phantom_ratio_uncertainty = 0;
+  std::string covered;  ///< the conditions of the verification, as a sentence
+  std::vector<std::string> not_covered;
 };
 
 }  // namespace oxirig

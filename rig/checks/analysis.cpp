@@ -44,7 +44,8 @@ std::vector<CheckRecipe> read_checks(const Board& board, const CheckKinds& kinds
 }
 
 Catalogue catalogue_of(const std::vector<CheckRecipe>& recipes) {
-  Catalogue catalogue = {{kSupplyCurrent, {.unit = "mA"}}};
+  Catalogue catalogue = {
+      {kSupplyCurrent, {.unit = "mA"}}, {kCurveError, {}}, {kDamagedCurvesUsed, {}}, {kProbeGlitches, {}}};
   for (const CheckRecipe& recipe : recipes)
     catalogue.insert(recipe.measurements.begin(), recipe.measurements.end());
   return catalogue;
@@ -123,6 +124,7 @@ void Analysis::deliver(const LogicBlock* logic) {
 Findings Analysis::findings() const {
   Findings findings;
   for (const auto& check : checks_) check->report(findings);
+  sources_->probes().report(findings);
   const UartTap* pin = sources_->uart(kTxSource);
   const UartTap* port = sources_->uart(kPortSource);
   if (pin != nullptr && port != nullptr) compare_pin_with_port(*pin, *port, findings);

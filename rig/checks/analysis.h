@@ -8,6 +8,9 @@ namespace oxirig {
 
 /// The measurement that the sequencer adds where the supply can measure.
 inline constexpr const char* kSupplyCurrent = "supply_current_ma";
+/// Those that it adds in a step that gives the board a curve.
+inline constexpr const char* kCurveError = "stored_curve_error";
+inline constexpr const char* kDamagedCurvesUsed = "damaged_curves_used";
 
 /// Reads each [[check]] of the board. Throws InputError.
 std::vector<CheckRecipe> read_checks(const Board& board, const CheckKinds& kinds);

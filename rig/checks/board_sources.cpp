@@ -6,7 +6,9 @@
 namespace oxirig {
 
 BoardSources::BoardSources(const Board& board, const Conditions& conditions)
-    : board_(board), uart_name_(conditions.uart == UartSource::pin ? kTxSource : kPortSource) {
+    : board_(board),
+      probes_(board, conditions),
+      uart_name_(conditions.uart == UartSource::pin ? kTxSource : kPortSource) {
   for (const auto& [role, place] : conditions.digital) {
     if (board.find_pin(role)->active_low) active_low_.push_back(place);
   }
@@ -24,7 +26,8 @@ BoardSources::BoardSources(const Board& board, const Conditions& conditions)
     named_.add(kPortSource, std::make_unique<UartFrames>(*board.uart));
 }
 
-const LogicBlock& BoardSources::feed_logic(const LogicBlock& block) {
+const LogicBlock& BoardSources::feed_logic(const LogicBlock& raw) {
+  const LogicBlock& block = probes_.feed(raw);
   if (!active_low_.empty()) turned_ = block;
   for (const size_t place : active_low_) turned_.traces[place].initial = !block.traces[place].initial;
   const LogicBlock& active = active_low_.empty() ? block : turned_;

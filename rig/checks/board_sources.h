@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rig/checks/check.h"
+#include "rig/checks/probe_filter.h"
 #include "rig/links/uart/uart_source.h"
 
 namespace oxirig {
@@ -18,9 +19,9 @@ class BoardSources {
   /// `board` outlives it.
   BoardSources(const Board& board, const Conditions& conditions);
 
-  /// Turns each active-low pin so that true means active, and feeds the sources. The result lasts as long as
-  /// `block`, or until the next call.
-  const LogicBlock& feed_logic(const LogicBlock& block);
+  /// Filters glitches, turns each active-low pin so that true means active, and feeds the sources. The result
+  /// lasts as long as `raw`, or until the next call.
+  const LogicBlock& feed_logic(const LogicBlock& raw);
   void feed_port(double time_s, std::string_view bytes) {
     named_.feed_port(time_s, bytes);
     hold_readings();
@@ -28,6 +29,7 @@ class BoardSources {
   void feed_nothing() { named_.feed_nothing(); }
 
   const FrameSources& named() const { return named_; }
+  const ProbeFilter& probes() const { return probes_; }
   /// The UART under one of its two names, or null.
   const UartTap* uart(std::string_view name) const;
   /// The UART as the checks read it, which is from the pin where that can be done.
@@ -41,6 +43,7 @@ class BoardSources {
   void hold_readings();
 
   const Board& board_;
+  ProbeFilter probes_;
   SourceMemory held_;
   FrameSources named_;
   const char* uart_name_;

@@ -9,6 +9,11 @@ double Conditions::settled_s() const {
   return std::max(steady_s, presented_s + stimulus->ramp->after_s + stimulus->ramp->over_s);
 }
 
+bool Conditions::has_nothing_to_read() const {
+  const std::optional<Finger> finger = settled_stimulus();
+  return finger && (!finger->present || finger->perfusion_pct == 0.0 || finger->transmission_pct == 0);
+}
+
 std::optional<Finger> Conditions::settled_stimulus() const {
   if (!stimulus || !stimulus->ramp) return stimulus;
   return stimulus->after(stimulus->ramp->after_s + stimulus->ramp->over_s);

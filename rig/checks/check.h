@@ -43,6 +43,8 @@ struct Conditions {
   bool stimulus_is_told = false;
   /// What the board's sources of frames had learnt when the signals begin, such as a chip's registers.
   std::map<std::string, double> remembered;
+  /// The pins come from an emulator, so whatever they show is the firmware's doing.
+  bool ideal_probes = false;
 
   /// The light has settled and any ramp has ended.
   double settled_s() const;
@@ -53,6 +55,8 @@ struct Conditions {
     return pulse_began_s && stimulus && !stimulus_is_told && !stimulus->pulse_rate_bpm &&
            !stimulus->recording;
   }
+  /// There is no finger, no pulse in it, or no light through it, so a board has nothing to read.
+  bool has_nothing_to_read() const;
   /// The standard uncertainty of any time or frequency, as a share of it, that the analyzer's crystal causes.
   double timebase_uncertainty() const { return capture ? capture->timebase_ppm * 1e-6 / std::sqrt(3) : 0; }
   /// One analyzer sample; 0 without an analyzer.
@@ -97,6 +101,8 @@ struct Reading {
   bool final_once_broken = false;
   /// It rests on little so far, so a run should go on watching if it can.
   bool wants_more = false;
+  /// It does not apply for want of something that the signals may yet bring.
+  bool for_now = false;
 
   static Reading of(double value, double uncertainty = 0) { return {State::measured, value, uncertainty}; }
   static Reading missing(std::string why) { return {.state = State::missing, .note = std::move(why)}; }
@@ -123,6 +129,14 @@ struct Findings {
   /// Signs that the witnesses contradict each other as only a loose probe or cable explains.
   std::vector<std::string> rig_doubts;
   std::optional<BeatRange> beat_range;
+  /// What a person should know, though it decides nothing.
+  std::vector<std::string> warnings;
+  /// A probe may have come off, and watching for longer will tell.
+  bool doubt_is_open = false;
+  /// How far ringing on the probes may have moved an edge.
+  double edge_doubt_s = 0;
+  /// Where the beats come unevenly: how far two means of their rate may differ by chance.
+  double pulse_rate_doubt_bpm = 0;
 
   /// What an earlier check has measured, for comparing one witness with another.
   const Reading* measured(std::string_view name) const;

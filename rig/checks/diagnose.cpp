@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "rig/base/text.h"
+#include "rig/checks/analysis.h"
 #include "rig/checks/judge.h"
 
 namespace oxirig {
@@ -24,6 +25,18 @@ std::vector<RankedCause> causes_of(const std::vector<CheckRecipe>& recipes, cons
     for (const CheckRecipe& recipe : recipes) {
       if (!recipe.diagnose) continue;
       for (RankedCause& cause : recipe.diagnose(step)) causes.push_back(std::move(cause));
+    }
+    if (Symptoms(step).broken(kCurveError)) {
+      causes.push_back({60,
+                        {"stored-curve", fmt::format("The board does not hold its coefficients: {}. Check "
+                                                     "how the firmware parses, stores and loads them.",
+                                                     step.find(kCurveError)->note)}});
+    }
+    if (Symptoms(step).broken(kDamagedCurvesUsed)) {
+      causes.push_back({60,
+                        {"damaged-memory", fmt::format("The firmware trusts damaged memory: {}. Check what "
+                                                       "its checksum covers, and what it falls back on.",
+                                                       step.find(kDamagedCurvesUsed)->note)}});
     }
     if (causes.empty()) {
       causes.push_back(

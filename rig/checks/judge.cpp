@@ -15,7 +15,9 @@ double room(double value, const std::optional<double>& low, const std::optional<
 
 double rounded(double value, double steps) { return std::round(value * steps) / steps; }
 
-void decide(const Reading& reading, const Conditions& conditions, Measurement& measurement) {
+/// `by_ringing` is how far the value may be off for an edge that rang.
+void decide(const Reading& reading, const Conditions& conditions, double by_ringing,
+            Measurement& measurement) {
   // The last term lets a value that equals its limit on paper pass, whatever rounding has done to either.
   const double inside =
       room(reading.value, measurement.low, measurement.high) + 1e-12 * std::abs(reading.value);
@@ -23,6 +25,9 @@ void decide(const Reading& reading, const Conditions& conditions, Measurement& m
   if (inside >= band) {
     measurement.outcome = Outcome::pass;
     measurement.marginal = room(reading.value, measurement.marginal_low, measurement.marginal_high) < 0;
+  } else if (inside < -band && inside >= -band - by_ringing) {
+    measurement.outcome = Outcome::error;
+    measurement.note = "ringing on the probes could explain this; shorten their ground leads";
   } else if (inside < -band) {
     measurement.outcome = Outcome::fail;
     const auto first = std::find_if(
@@ -37,7 +42,7 @@ void decide(const Reading& reading, const Conditions& conditions, Measurement& m
 }
 
 Measurement judge_reading(const std::string& name, Reading reading, const MeasurementInfo& info,
-                          const Limit* limit, const Conditions& conditions) {
+                          const Limit* limit, const Conditions& conditions, double edge_doubt_s) {
   if (reading.state == Reading::State::measured && !std::isfinite(reading.value + reading.uncertainty)) {
     reading = Reading::missing("the result is not a number");
   }
@@ -62,7 +67,7 @@ Measurement judge_reading(const std::string& name, Reading reading, const Measur
   measurement.marginal_low = bounds->marginal_low;
   measurement.marginal_high = bounds->marginal_high;
   if (measured) {
-    decide(reading, conditions, measurement);
+    decide(reading, conditions, info.per_sample_s * edge_doubt_s, measurement);
   } else if (measurement.has_limit() && reading.state != Reading::State::not_applicable) {
     measurement.outcome = reading.state == Reading::State::missing ? Outcome::fail : Outcome::error;
   }
@@ -92,7 +97,8 @@ Judgement judge(const Findings& findings, const Limits& limits, const Catalogue&
     const bool limited = limit != limits.end();
     if (!limited && reading.state != Reading::State::measured) return;
     const Measurement& judged = step.measurements.emplace_back(
-        judge_reading(name, reading, catalogue.at(name), limited ? &limit->second : nullptr, conditions));
+        judge_reading(name, reading, catalogue.at(name), limited ? &limit->second : nullptr, conditions,
+                      findings.edge_doubt_s));
     if (!judged.has_limit()) return;
     step.outcome = worst(step.outcome, judged.outcome);
     failed = failed || judged.outcome == Outcome::fail;

@@ -5,6 +5,7 @@
 #include "rig/cli/frames/frames_command.h"
 #include "rig/cli/init/init_command.h"
 #include "rig/cli/judging/commands.h"
+#include "rig/cli/limits/limits_command.h"
 #include "rig/cli/production/serve_command.h"
 #include "rig/cli/regression/commands.h"
 #include "rig/cli/results/results_commands.h"
@@ -32,6 +33,7 @@ std::vector<Command> standard_commands(const Toolkit& toolkit) {
   commands.push_back(serve_command(toolkit));
   commands.push_back(history_command());
   commands.push_back(stats_command());
+  commands.push_back(limits_command(toolkit));
   commands.push_back(sync_command());
   commands.push_back(grr_command());
   return commands;

@@ -80,6 +80,7 @@ std::optional<CommandValues> BoardCommand::match_reply(std::string_view line) co
   for (const Piece& piece : pieces) {
     if (!line.starts_with(piece.text)) return std::nullopt;
     line.remove_prefix(piece.text.size());
+    if (piece.style == "text") return line.empty() ? std::nullopt : std::optional(values);
     if (piece.name.empty()) continue;
     const size_t length = std::min(line.find_first_not_of("+-.0123456789"), line.size());
     const auto value = parse_number(line.substr(0, length));

@@ -15,7 +15,8 @@ using CommandValues = std::map<std::string, double>;
 struct BoardCommand {
   std::string name;
   std::string send;   ///< with places for values: "C,{a:.2f},{b:.2f}\n"
-  std::string reply;  ///< with places for numbers: "# C,{a},{b}"; empty where none comes
+  std::string reply;  ///< with places for numbers: "# C,{a},{b}", and perhaps a last {name:text}; empty where
+                      ///< none comes
   double timeout_s = 1;
 
   /// The names of the places in `send`.

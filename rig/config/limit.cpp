@@ -106,22 +106,27 @@ void check_order(const Limit& limit, const Setting& table) {
 Limit parse_limit(const Setting& written, const MeasurementInfo& info, const Board& board) {
   if (!written.is_table())
     written.refuse("a limit is a table, such as { min = 1, max = 2 }, or false for none.");
-  const Setting table =
-      newest_form(written.only({"min", "max", "nominal", "follows", "tolerance", "marginal_min",
-                                "marginal_max", "marginal_tolerance", "grace", "plus_samples", "drift"}));
+  const Setting table = newest_form(
+      written.only({"min", "max", "nominal", "follows", "tolerance", "marginal_min", "marginal_max",
+                    "marginal_tolerance", "grace", "plus_samples", "drift", "process", "if_measured"}));
   const LimitReader read(table, info, board);
-  const Limit limit{.min = read.value("min"),
-                    .max = read.value("max"),
-                    .nominal = read.value("nominal"),
-                    .follows_stimulus = table.has("follows") &&
-                                        !table["follows"].choice({"stimulus", "configuration"}).empty(),
-                    .tolerance = read.allowance("tolerance"),
-                    .marginal_min = read.value("marginal_min"),
-                    .marginal_max = read.value("marginal_max"),
-                    .marginal_tolerance = read.allowance("marginal_tolerance"),
-                    .grace = read.allowance("grace"),
-                    .plus_samples = table.quantity_or("plus_samples", "", 0, 0, 1000),
-                    .drift = read.allowance("drift")};
+  const Limit limit{
+      .min = read.value("min"),
+      .max = read.value("max"),
+      .nominal = read.value("nominal"),
+      .follows_stimulus =
+          table.has("follows") && !table["follows"].choice({"stimulus", "configuration"}).empty(),
+      .tolerance = read.allowance("tolerance"),
+      .marginal_min = read.value("marginal_min"),
+      .marginal_max = read.value("marginal_max"),
+      .marginal_tolerance = read.allowance("marginal_tolerance"),
+      .grace = read.allowance("grace"),
+      .plus_samples = table.quantity_or("plus_samples", "", 0, 0, 1000),
+      .drift = read.allowance("drift"),
+      .of_process = table.has("process") ? std::optional(table["process"].flag()) : std::nullopt};
+  if (limit.of_process.value_or(false) && limit.follows_stimulus)
+    table["process"].refuse(
+        "a limit that follows the stimulus belongs to the specification. Remove 'process'.");
   check_form(limit, table, info);
   check_order(limit, table);
   return limit;
@@ -154,9 +159,17 @@ std::optional<Bounds> resolve_limit(const Limit& limit, std::optional<double> ex
   return bounds;
 }
 
+bool belongs_to_process(const std::string& name, const Limit& limit) {
+  const bool is_window =
+      name == "red_count_min" || name == "red_count_max" || name == "ir_count_min" || name == "ir_count_max";
+  return (limit.min || limit.max || (limit.nominal && limit.tolerance)) &&
+         limit.of_process.value_or(is_window);
+}
+
 void parse_limits(const Setting& table, const Catalogue& catalogue, const Board& board, Limits& limits) {
   for (const Setting& entry : table.entries()) {
     const auto known = catalogue.find(lower(entry.key()));
+    if (known == catalogue.end() && entry.is_table() && entry.flag_or("if_measured", false)) continue;
     if (known == catalogue.end()) {
       throw InputError(entry.place(),
                        fmt::format("board '{}' has no measurement '{}'. {}", board.name,

@@ -45,6 +45,9 @@ struct Limit {
   std::optional<Allowance> grace;  ///< makes the limits marginal ones, with hard ones this far beyond
   double plus_samples = 0;         ///< analyzer samples added to each side
   std::optional<Allowance> drift;  ///< how far it may move from a baseline
+  /// Whether it follows from how boards are made, and not from their specification; empty where the plan does
+  /// not say.
+  std::optional<bool> of_process;
 };
 using Limits = std::map<std::string, Limit>;
 
@@ -60,7 +63,11 @@ struct Bounds {
 /// a stimulus whose value is not known.
 std::optional<Bounds> resolve_limit(const Limit& limit, std::optional<double> expected, double one_sample);
 
-/// Lays a `limits` table over `limits`; `NAME = false` takes one away.
+/// Whether `oxirig limits` may move it. Unless the plan says, that holds for count windows alone.
+bool belongs_to_process(const std::string& name, const Limit& limit);
+
+/// Lays a `limits` table over `limits`; `NAME = false` takes one away. One that is marked `if_measured` is
+/// left out where the board has no such measurement.
 void parse_limits(const Setting& table, const Catalogue& catalogue, const Board& board, Limits& limits);
 
 }  // namespace oxirig

@@ -8,6 +8,7 @@
 #include "rig/base/text.h"
 #include "rig/config/serial_pattern.h"
 #include "rig/config/step_limits.h"
+#include "rig/config/step_needs.h"
 #include "rig/config/sweep.h"
 
 namespace oxirig {
@@ -28,8 +29,9 @@ std::vector<std::string> default_keys() { return {"stimulus", "settle", "duratio
 
 std::vector<std::string> step_keys() {
   std::vector<std::string> keys = default_keys();
-  keys.insert(keys.end(), {"name", "description", "sweep", "command", "power_cycle", "limits",
-                           "common_limits", "calibration"});
+  keys.insert(keys.end(),
+              {"name", "description", "sweep", "command", "power_cycle", "limits", "common_limits",
+               "calibration", "optional", "if_unanswered", "curve", "damage_memory"});
   return keys;
 }
 
@@ -62,6 +64,7 @@ class StepReader {
                 .limits = kept_common_limits(table, plan_.limits),
                 .table = table};
     if (common.name.empty()) table["name"].refuse("this is empty. Give the step a name.");
+    read_step_needs(board_, common);
     parse_limits(table.table("limits"), catalogue_, board_, common.limits);
     common.sweep_limits = take_sweep_limits(table, catalogue_, common.limits);
     const auto has_bounds = [](const auto& entry) {
@@ -93,7 +96,7 @@ class StepReader {
   /// A swept key sets the commands' parameter of that name, or else the stimulus's.
   void fill_point(Step& step, Setting stimulus, const SweptValues& point) const {
     std::set<std::string> parameters;
-    for (const Setting& call : step.table.list("command")) {
+    for (const Setting& call : step.lacking.empty() ? step.table.list("command") : std::vector<Setting>()) {
       const BoardCommand& command = find_command(call.is_table() ? call["name"] : call);
       std::vector<std::string> keys = command.parameters();
       CommandCall& made = step.commands.emplace_back(CommandCall{command.name});
@@ -108,7 +111,8 @@ class StepReader {
     }
     for (const Setting& value : point.values) {
       step.sweep->values[lower(value.key())] = in_base_unit(value);
-      if (!parameters.contains(lower(value.key()))) stimulus = stimulus.with(value.key(), value);
+      if (!parameters.contains(lower(value.key())) && (step.lacking.empty() || !step.table.has("command")))
+        stimulus = stimulus.with(value.key(), value);
     }
     step.stimulus = parse_finger(stimulus, board_.curve);
   }

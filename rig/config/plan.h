@@ -11,6 +11,9 @@
 
 namespace oxirig {
 
+inline constexpr const char* kCurveReader = "read_curve";
+inline constexpr const char* kCurveWriter = "write_curve";
+
 struct CommandCall {
   std::string name;
   CommandValues values;
@@ -37,8 +40,14 @@ struct Step {
   int retries = 0;
   Limits limits;
   std::optional<SweepPoint> sweep;
-  Limits sweep_limits;  ///< on measurements across the sweep, judged after its last point
-  Setting table;        ///< as written, for procedures that have keys of their own
+  Limits sweep_limits;              ///< on measurements across the sweep, judged after its last point
+  Setting table;                    ///< as written, for procedures that have keys of their own
+  bool optional = false;            ///< skipped where the board or the station cannot do it
+  bool skip_if_unanswered = false;  ///< skipped where the firmware does not know its commands
+  std::string lacking;              ///< what the board file lacks for this optional step
+  /// Coefficients that the board holds during the step, and the command that gives them.
+  std::optional<CommandCall> curve;
+  bool damages_memory = false;
 };
 
 struct Plan {

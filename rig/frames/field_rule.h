@@ -21,6 +21,9 @@ struct FieldRule {
   double max = std::numeric_limits<double>::max();
   std::vector<size_t> invalid_when;  ///< flags in the same frame
   std::vector<size_t> valid_when;
+  /// In text with no checksum, these show a lost character; each is 0 where it is not known.
+  size_t digits = 0;
+  size_t last_column = 0;
 
   FieldValue value(double sent) const;
 };

@@ -102,9 +102,11 @@ LineLayout parse_line_layout(const Setting& table, std::vector<FieldInfo>& field
   details.only(names);
   for (const size_t field : compiler.named()) {
     const Setting detail = details.table(fields[field].name);
-    detail.only(field_rule_keys({}));
-    const FieldRule& rule =
+    detail.only(field_rule_keys({"digits", "last_column"}));
+    FieldRule& rule =
         layout.rules.emplace_back(parse_field_rule(field, detail, table, compiler.named(), fields));
+    rule.digits = static_cast<size_t>(detail.integer_or("digits", 0, 1, 20));
+    rule.last_column = static_cast<size_t>(detail.integer_or("last_column", 0, 1, kMaxLineBytes));
     layout.has_flags = layout.has_flags || !rule.invalid_when.empty() || !rule.valid_when.empty();
   }
   return layout;

@@ -39,5 +39,8 @@ bool line_can_start(const LineLayout& layout, char first);
 /// Fills `frame` if `line`, without its end, is of this kind. A line that is not `whole` may have been cut
 /// short, so a value that runs up to its end is not trusted.
 bool match_line(const LineLayout& layout, std::string_view line, bool whole, Frame& frame);
+/// The same for the rest of a line that fitted nothing. As any start is tried, values must be exactly in
+/// their columns.
+bool match_line_after_noise(const LineLayout& layout, std::string_view line, bool whole, Frame& frame);
 
 }  // namespace oxirig

@@ -43,8 +43,8 @@ size_t read_hex(std::string_view line, size_t at, double& number) {
 
 class LineMatcher {
  public:
-  LineMatcher(const LineLayout& layout, std::string_view line, bool whole, Frame& frame)
-      : layout_(layout), line_(line), whole_(whole), frame_(frame) {}
+  LineMatcher(const LineLayout& layout, std::string_view line, bool whole, bool exact_columns, Frame& frame)
+      : layout_(layout), line_(line), whole_(whole), exact_columns_(exact_columns), frame_(frame) {}
 
   /// As for a shell's wildcards, only the latest {:text} ever needs to grow.
   bool match(const Pattern& pattern, size_t at, bool to_end) {
@@ -135,6 +135,7 @@ class LineMatcher {
     size_t end = piece.kind == Kind::hex ? read_hex(line_, at, number) : read_decimal(line_, at, number);
     if (!whole_ && end != kNoMatch && (end == line_.size() || line_.substr(end) == ".")) return kNoMatch;
     if (piece.rule >= 0 && end != kNoMatch) {
+      if (has_lost_a_character(layout_.rules[piece.rule], at, end)) return kNoMatch;
       frame_.values.push_back(layout_.rules[piece.rule].value(number));
     } else if (piece.rule >= 0) {
       end = take_marker(layout_.rules[piece.rule], at);
@@ -142,6 +143,12 @@ class LineMatcher {
     const std::string& suffix = layout_.number_suffix;
     if (end != kNoMatch && !suffix.empty() && line_.substr(end).starts_with(suffix)) end += suffix.size();
     return end;
+  }
+
+  /// Another model may have other columns, but none has them just one to the left.
+  bool has_lost_a_character(const FieldRule& rule, size_t begin, size_t end) const {
+    return end - begin < rule.digits ||
+           (rule.last_column > 0 && (exact_columns_ ? end != rule.last_column : end + 1 == rule.last_column));
   }
 
   size_t take_marker(const FieldRule& rule, size_t at) {
@@ -156,9 +163,26 @@ class LineMatcher {
   const LineLayout& layout_;
   std::string_view line_;
   bool whole_;
+  bool exact_columns_;
   Frame& frame_;
   std::string_view text_;
 };
+
+bool match_whole_line(const LineLayout& layout, std::string_view line, bool whole, bool exact_columns,
+                      Frame& frame) {
+  if (line.empty() || !line_can_start(layout, line[0])) return false;
+  frame.values.clear();
+  frame.values.reserve(layout.rules.size());
+  LineMatcher matcher(layout, line, whole, exact_columns, frame);
+  if (!matcher.match(layout.pattern, 0, true)) return false;
+  for (const Pattern& part : layout.contains) {
+    if (!matcher.find(part)) return false;
+  }
+  for (const Pattern& part : layout.may_contain) matcher.find(part);
+  if (layout.has_flags) apply_flags(layout.rules, frame.values);
+  if (!matcher.text().empty()) frame.text = trim(matcher.text());
+  return true;
+}
 
 }  // namespace
 
@@ -168,18 +192,11 @@ bool line_can_start(const LineLayout& layout, char first) {
 }
 
 bool match_line(const LineLayout& layout, std::string_view line, bool whole, Frame& frame) {
-  if (line.empty() || !line_can_start(layout, line[0])) return false;
-  frame.values.clear();
-  frame.values.reserve(layout.rules.size());
-  LineMatcher matcher(layout, line, whole, frame);
-  if (!matcher.match(layout.pattern, 0, true)) return false;
-  for (const Pattern& part : layout.contains) {
-    if (!matcher.find(part)) return false;
-  }
-  for (const Pattern& part : layout.may_contain) matcher.find(part);
-  if (layout.has_flags) apply_flags(layout.rules, frame.values);
-  if (!matcher.text().empty()) frame.text = trim(matcher.text());
-  return true;
+  return match_whole_line(layout, line, whole, false, frame);
+}
+
+bool match_line_after_noise(const LineLayout& layout, std::string_view line, bool whole, Frame& frame) {
+  return match_whole_line(layout, line, whole, true, frame);
 }
 
 }  // namespace oxirig

@@ -26,6 +26,9 @@ struct Bench {
   std::optional<FirmwareRecord> firmware;
   /// Optional: what a simulated board has noticed so far that no instrument could; see Wires::remark().
   std::function<std::vector<Cause>()> remarks;
+  /// Optional: spoils what a simulated board keeps without power, from its next power-up on; see
+  /// BoardModel::damage_memory().
+  std::function<void(int way)> damage_memory;
 };
 
 /// What a driver may need to know, beyond its own table. What it refers to outlives the bench.

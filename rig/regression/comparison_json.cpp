@@ -55,6 +55,7 @@ std::string comparison_to_json(const Comparison& comparison, const Record& basel
   const Json json = {
       {"format", kComparisonFormat},
       {"outcome", outcome_name(comparison.outcome)},
+      {"cause", comparison_cause(comparison, current)},
       {"old", run_json(baseline)},
       {"new", run_json(current)},
       {"regressions", changes_json(comparison, ChangeKind::new_failure, ChangeKind::vanished)},

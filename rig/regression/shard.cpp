@@ -70,6 +70,8 @@ std::set<std::string> Shard::elsewhere() const {
   return names;
 }
 
+size_t independent_parts(const std::vector<Step>& steps) { return chains_of(steps).size(); }
+
 Shard keep_shard(std::vector<Step>& steps, std::string_view text) {
   Shard shard = parse_shard(text);
   std::vector<Chain> chains = chains_of(steps);

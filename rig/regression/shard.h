@@ -25,6 +25,9 @@ struct Shard {
 /// step stays with any before it that it relies on. Throws InputError for bad text, or too many shards.
 Shard keep_shard(std::vector<Step>& steps, std::string_view text);
 
+/// The most shards that `steps` can be cut into.
+size_t independent_parts(const std::vector<Step>& steps);
+
 void mark_as_shard(Record& record, const Shard& shard);
 /// Nothing for the record of a whole run. Throws InputError, naming `source`, if the mark is damaged.
 std::optional<Shard> shard_of(const Record& record, const std::string& source);

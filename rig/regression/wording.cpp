@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <filesystem>
+#include <map>
 
 #include "rig/base/text.h"
 
@@ -106,6 +107,33 @@ std::string comparison_summary(const Comparison& comparison) {
   }
   return text + list(ChangeKind::new_failure, ChangeKind::vanished) +
          list(ChangeKind::still_failing, ChangeKind::not_judged);
+}
+
+std::string comparison_cause(const Comparison& comparison, const Record& current) {
+  if (comparison.outcome != Outcome::fail) return "";
+  if (comparison.count(ChangeKind::new_failure) > 0 && !current.diagnosis.empty() &&
+      current.diagnosis.front().id != "regression")
+    return current.diagnosis.front().sentence;
+  // One slip moves the same measurement in many steps.
+  std::map<std::string, std::vector<const MeasurementChange*>> moved;
+  for (const MeasurementChange& change : comparison.changes) {
+    if (change.kind == ChangeKind::moved) moved[change.measurement].push_back(&change);
+  }
+  if (moved.empty() || comparison.count(ChangeKind::new_failure) > 0)
+    return change_sentence(comparison.changes.front()) + ".";
+  const auto& [name, changes] =
+      *std::ranges::max_element(moved, {}, [](const auto& entry) { return entry.second.size(); });
+  const auto excess = [](const MeasurementChange* change) {
+    return std::abs(*change->shift) / std::max(*change->allowed, 1e-300);
+  };
+  const size_t rises =
+      std::ranges::count_if(changes, [](const MeasurementChange* change) { return *change->shift > 0; });
+  return fmt::format("No limit is newly broken, but {} has {} in {}. Most of all, {}.", name,
+                     rises == changes.size() ? "risen"
+                     : rises == 0            ? "fallen"
+                                             : "moved",
+                     counted(changes.size(), "step"),
+                     change_sentence(*std::ranges::max(changes, {}, excess)));
 }
 
 std::string firmware_words(const FirmwareRecord& firmware) {

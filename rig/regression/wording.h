@@ -24,6 +24,9 @@ std::string change_sentence(const MeasurementChange& change);
 /// "3 regressions: 1 new failure, 2 moved. 412 unchanged."
 std::string comparison_summary(const Comparison& comparison);
 
+/// What most likely lies behind the regressions, in a sentence or two; empty where there is none.
+std::string comparison_cause(const Comparison& comparison, const Record& current);
+
 /// "oximeter.elf, version 1.4, sha256 0a1b2c3d4e5f", or nothing if the record names no firmware.
 std::string firmware_words(const FirmwareRecord& firmware);
 

@@ -40,6 +40,7 @@ Acquisition::Acquisition(Bench& bench, const Board& board)
   }
   wiring_ = wiring_conditions(board, capture, bench.channels,
                               bench.serial ? std::optional(bench.serial->latency_s()) : std::nullopt);
+  wiring_.ideal_probes = bench.firmware.has_value();
   last_samples_s_ = last_sent_s_ = bench.clock->now_s();
   origin_s_ = bench.analyzer ? INFINITY : last_samples_s_;
   while (bench.analyzer && next_sample_ == 0) poll();

@@ -9,6 +9,7 @@
 #include "rig/base/text.h"
 #include "rig/checks/board_sources.h"
 #include "rig/checks/unmatched_frames.h"
+#include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
 namespace {
@@ -140,7 +141,7 @@ CommandValues LiveSession::command(const std::string& name, const CommandValues&
         "The analyzer sees frames on TX, but the serial port delivers nothing. Check the serial adapter and "
         "its cable.");
   }
-  throw BoardError(fmt::format("The board did not answer '{}' within {:g} s. Check its RX line and firmware.",
+  throw Unanswered(fmt::format("The board did not answer '{}' within {:g} s. Check its RX line and firmware.",
                                printable(trim(request)), command.timeout_s));
 }
 
@@ -153,6 +154,13 @@ std::vector<std::string> LiveSession::tear_down() {
       problems.emplace_back(error.what());
     }
   };
+  try {
+    restore_curve();
+  } catch (const std::exception& error) {
+    record_.warnings.push_back(fmt::format(
+        "The board may still hold a test curve in place of its own, so calibrate it again before use. {}",
+        error.what()));
+  }
   attempt(bench_.serial.get(), [&] {
     if (!job_.board.uart->stop_bytes.empty()) bench_.serial->write(job_.board.uart->stop_bytes);
   });

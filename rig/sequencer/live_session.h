@@ -40,6 +40,13 @@ class LiveSession : public Session {
   Conditions prepare(const Step& step);
   void watch(StepWatch& watcher);
   void start_board();
+  StepRecord skip_step(const Step& step, const std::string& reason);
+  void warn(const std::string& warning);
+  /// Each of these three serves a step that has a curve.
+  void give_curve(const Step& step);
+  void damage_curve(const Step& step);
+  void read_curve_back(const Step& step, Conditions& conditions);
+  void restore_curve();
   /// Polls without judging, until the capture has caught up with the present and `seconds` more.
   void idle(double seconds);
   Parcel poll_unjudged();
@@ -64,6 +71,8 @@ class LiveSession : public Session {
   /// What the listener knew before each of those, for a board whose sources remember.
   std::deque<std::map<std::string, double>> lead_in_memory_;
   StepRecord in_progress_{.name = "set-up"};
+  std::optional<CommandValues> own_curve_;  ///< the board's, while it may hold a step's
+  Findings asked_;                          ///< what the board's replies showed before this step was watched
 };
 
 }  // namespace oxirig

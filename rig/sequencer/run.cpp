@@ -9,6 +9,7 @@
 #include "rig/base/text.h"
 #include "rig/checks/judge.h"
 #include "rig/sequencer/live_session.h"
+#include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
 namespace {
@@ -16,16 +17,10 @@ namespace {
 constexpr size_t kMaxFirmwareBytes = size_t{256} << 20;
 
 void check_step_fits(const Step& step, const Job& job, const Bench& bench) {
-  const auto refuse = [&](const std::string& problem) {
-    throw InputError(step.place, fmt::format("step '{}' cannot run on station '{}': {}.", step.name,
-                                             job.station.name, problem));
-  };
-  if (const auto reason = refusal(bench.stimulus->capabilities(), step.stimulus))
-    refuse(*reason + ". Change the step, or the stimulus");
-  if (!step.commands.empty() && !bench.serial)
-    refuse("it sends a command, and there is no serial port. Add [serial]");
-  if (step.power_cycle && !bench.power && !bench.reset)
-    refuse("it restarts the board. Add [power] or [reset]");
+  if (const auto misfit = misfit_of(step, bench); misfit && !step.optional) {
+    throw InputError(step.place, fmt::format("step '{}' cannot run on station '{}': {}. {}.", step.name,
+                                             job.station.name, misfit->reason, misfit->mend));
+  }
 }
 
 Record begin_record(const Job& job, const Bench& bench, const RunOptions& options) {
@@ -115,6 +110,7 @@ Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const P
   check_plan_fits(job, bench, options);
   Record record = begin_record(job, bench, options);
   record.warnings.insert(record.warnings.end(), job.warnings.begin(), job.warnings.end());
+  std::ranges::copy(foreseen_idle_limits(job, bench), std::back_inserter(record.warnings));
   LiveSession session(job, bench, options, record);
   auto interruption = interruption_of([&] {
     session.set_up();

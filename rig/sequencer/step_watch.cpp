@@ -4,6 +4,7 @@
 
 #include "rig/base/text.h"
 #include "rig/checks/timing_diagram.h"
+#include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
 namespace {
@@ -44,6 +45,12 @@ void StepWatch::judge_now() {
                        : Reading::not_applicable("the supply cannot measure its current");
   }
   findings.add(kSupplyCurrent, *current_);
+  for (const char* name : {kCurveError, kDamagedCurvesUsed}) {
+    const Reading* asked = earlier_.measured(name);
+    findings.add(name, asked != nullptr ? *asked : Reading::not_applicable(kNoCurveInStep));
+  }
+  warnings_ = findings.warnings;
+  doubt_is_open_ = findings.doubt_is_open && !bench_.firmware;
   judgement_ = judge(findings, step_.limits, catalogue_, analysis_.conditions());
   judgement_.step.name = step_.name;
   judgement_.step.seconds = judged_s_ - analysis_.conditions().start_s;
@@ -67,6 +74,7 @@ bool StepWatch::is_decided() {
   const Conditions& conditions = analysis_.conditions();
   const double watched_s = judged_s_ - conditions.settled_s();
   if (judgement_.complete && judgement_.step.outcome <= Outcome::pass) return true;
+  if (doubt_is_open_ && failing_since_s_) return false;
   if (!judgement_.complete && !judgement_.beyond_hope) {
     failing_since_s_.reset();
     return false;
@@ -85,6 +93,8 @@ bool StepWatch::is_decided() {
 StepRecord StepWatch::finish(int attempt, std::vector<std::string>& warnings) {
   StepRecord record = judgement_.step;
   record.attempt = attempt;
+  for (const std::string& warning : warnings_)
+    warnings.push_back(fmt::format("Step '{}': {}", step_.name, warning));
   if (record.outcome <= Outcome::pass || !spool_) return record;
   try {
     spool_->rewind();

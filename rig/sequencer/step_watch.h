@@ -14,6 +14,8 @@ class StepWatch {
   StepWatch(const Job& job, const Step& step, const Conditions& conditions, Bench& bench,
             const RunOptions& options);
 
+  /// Readings that were taken before the watch, to be judged with the rest.
+  void add_readings(const Findings& earlier) { earlier_ = earlier; }
   void feed(const Parcel& parcel);
   /// Judges every so often, and says whether the step is over. Throws RigError where the witnesses blame the
   /// rig.
@@ -41,6 +43,9 @@ class StepWatch {
   double judged_s_;
   std::optional<double> failing_since_s_;
   std::optional<Reading> current_;
+  Findings earlier_;
+  std::vector<std::string> warnings_;
+  bool doubt_is_open_ = false;
 };
 
 }  // namespace oxirig

@@ -6,6 +6,7 @@
 
 #include "rig/checks/board_sources.h"
 #include "rig/sequencer/live_session.h"
+#include "rig/sequencer/step_fit.h"
 #include "rig/sequencer/step_watch.h"
 #include "rig/sequencer/sweep_verdict.h"
 
@@ -27,7 +28,7 @@ bool LiveSession::run_steps(const std::vector<Step>& steps) {
     StepRecord result = run_step(step);
     const Outcome point_outcome = result.outcome;
     Outcome outcome = point_outcome;
-    if (!step.sweep_limits.empty()) {
+    if (!step.sweep_limits.empty() && !(step.optional && misfit_of(step, bench_))) {
       if (step.sweep->index == 0) points.clear();
       points.push_back({step.sweep->values, std::move(result)});
       if (step.sweep->index + 1 == step.sweep->count)
@@ -60,12 +61,32 @@ StepRecord LiveSession::run_step(const Step& step) {
   }
 }
 
+void LiveSession::warn(const std::string& warning) {
+  if (std::ranges::count(record_.warnings, warning) == 0) record_.warnings.push_back(warning);
+}
+
+StepRecord LiveSession::skip_step(const Step& step, const std::string& reason) {
+  warn(fmt::format("Step '{}' was not run, as {}.", step.sweep ? step.sweep->step : step.name, reason));
+  return {.name = step.name, .start_s = elapsed_s(), .note = "not run, as " + reason};
+}
+
 StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
   const double start_s = elapsed_s();
   in_progress_ = {.name = step.name, .attempt = attempt, .start_s = start_s};
   check_abort();
   if (options_.observer != nullptr) options_.observer->step_started(step, attempt);
-  StepWatch watcher(job_, step, prepare(step), bench_, options_);
+  if (const auto misfit = step.optional ? misfit_of(step, bench_) : std::nullopt)
+    return skip_step(step, misfit->reason);
+  Conditions conditions;
+  try {
+    conditions = prepare(step);
+  } catch (const Unanswered&) {
+    // Firmware that has answered for its curve has no excuse.
+    if (!step.skip_if_unanswered || own_curve_) throw;
+    return skip_step(step, "the firmware does not answer its commands");
+  }
+  StepWatch watcher(job_, step, conditions, bench_, options_);
+  watcher.add_readings(asked_);
   try {
     watch(watcher);
   } catch (...) {
@@ -81,7 +102,9 @@ StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
   StepRecord result = watcher.finish(attempt, record_.warnings);
   result.start_s = start_s;
   result.seconds = seconds;
+  for (const std::string& warning : idle_limits_of(step, result)) warn(warning);
   if (result.outcome > Outcome::pass) lead_in_.clear();
+  restore_curve();
   return result;
 }
 
@@ -96,7 +119,10 @@ Conditions LiveSession::prepare(const Step& step) {
     acquisition_->wake_board();
     idle(0);
   }
+  asked_ = {};
+  if (step.curve) give_curve(step);
   if (step.power_cycle) power_cycle();
+  if (step.damages_memory) damage_curve(step);
   for (const CommandCall& call : step.commands) command(call.name, call.values);
   if (!step.commands.empty()) {
     history_.board_disturbed(acquisition_->now_s());
@@ -105,6 +131,7 @@ Conditions LiveSession::prepare(const Step& step) {
 
   Conditions conditions = acquisition_->wiring();
   history_.describe(conditions);
+  if (step.curve) read_curve_back(step, conditions);
   conditions.settings = settings_;
   if (lead_in_.empty()) lead_in_memory_.clear();
   if (sources_remember(job_.board) && listener_)

@@ -2,6 +2,7 @@
 
 #include "drivers/recordings/ppg_file.h"
 #include "rig/base/files.h"
+#include "rig/base/text.h"
 #include "rig/checks/analysis.h"
 #include "rig/toolkit/toolkit.h"
 
@@ -44,6 +45,16 @@ std::unique_ptr<Job> load_job(const Toolkit& toolkit, const std::string& plan, c
   job->board = board.empty() ? board_for(plan_document, *job) : parse_board(load_document("board", board));
   job->checks = read_checks(job->board, toolkit.checks);
   job->plan = parse_plan(plan_document, job->board, catalogue_of(job->checks), load_recording);
+  std::vector<std::string> unmeasured;
+  for (const Setting& limit : plan_document.root.table("limits").entries()) {
+    if (limit.is_table() && !job->plan.limits.contains(lower(limit.key()))) unmeasured.push_back(limit.key());
+  }
+  if (!unmeasured.empty()) {
+    job->warnings.push_back(
+        fmt::format("Board '{}' does not measure {}, so the plan's limits on those are left out. The shipped "
+                    "board file has the checks to add.",
+                    job->board.name, join(unmeasured)));
+  }
   return job;
 }
 

@@ -95,6 +95,8 @@ void each_field(Is<Calibration> auto& c, auto&& field) {
   field("fixed_point", c.fixed_point);
   field("phantom_spo2_uncertainty", c.phantom_spo2_uncertainty);
   field("phantom_ratio_uncertainty", c.phantom_ratio_uncertainty);
+  field("covered", c.covered);
+  field("not_covered", c.not_covered);
   field("before", c.before);
   field("after", c.after);
   field("points", c.points);

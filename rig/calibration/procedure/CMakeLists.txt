@@ -1,3 +1,3 @@
 oxirig_folder(calibration_procedure
-  USES base calibration calibration_json record sequencer settings
+  USES base calibration calibration_json checks record sequencer settings
   TEST_USES certificate toolkit)

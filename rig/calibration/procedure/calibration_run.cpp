@@ -9,6 +9,8 @@
 #include "rig/calibration/procedure/board_memory.h"
 #include "rig/calibration/procedure/held_curve.h"
 #include "rig/calibration/procedure/sweep_points.h"
+#include "rig/calibration/procedure/verified_range.h"
+#include "rig/checks/judge.h"
 
 namespace oxirig {
 namespace {
@@ -40,9 +42,8 @@ class CalibrationRun {
   bool carry_out() {
     return stage("read-curve", &CalibrationRun::read_old) && session_.run_steps(plan_.first_steps) &&
            sweep(plan_.fit_steps, result_.before) && stage("curve", &CalibrationRun::fit) &&
-           (plan_.dry_run ||
-            (stage("write-curve", &CalibrationRun::write_new) && sweep(plan_.verify_steps, result_.after) &&
-             stage("accuracy", &CalibrationRun::judge_new)));
+           (plan_.dry_run || (stage("write-curve", &CalibrationRun::write_new) && verify() &&
+                              stage("accuracy", &CalibrationRun::judge_new)));
   }
 
   void finish() {
@@ -97,6 +98,30 @@ class CalibrationRun {
     std::erase_if(swept_, [](const StepRecord& step) { return step.retried; });
     accuracy = accuracy_of(reading_pairs(swept_));
     return passed;
+  }
+
+  /// A curve that holds under the fit's own conditions and fails under others points to what differs.
+  bool verify() {
+    if (sweep(plan_.verify_steps, result_.after)) return true;
+    const auto is_off = [](const StepRecord& step) { return Symptoms(step).broken("reported_spo2"); };
+    const auto off = std::ranges::find_if(swept_, is_off);
+    if (off == swept_.end() || off == swept_.begin()) return false;
+    const auto differs = [&](const char* name) {
+      const auto value = [&](const StepRecord& step) {
+        return step.stimulus.contains(name) ? step.stimulus.at(name) : 0;
+      };
+      return value(*off) != value(swept_.front());
+    };
+    if (differs("transmission_pct")) {
+      record_.diagnosis.push_back({"light-level",
+                                   "The curve holds at one light level and not at another. Check for light "
+                                   "that leaks round the finger, and for an offset in the front end."});
+    } else if (differs("pulse_rate_bpm")) {
+      record_.diagnosis.push_back({"pulse-rate",
+                                   "The curve holds at one pulse rate and not at another. Check that red and "
+                                   "infrared go through the same filters."});
+    }
+    return false;
   }
 
   void read_old(StepRecord& step) {
@@ -209,7 +234,13 @@ class CalibrationRun {
 
   void judge_new(StepRecord& step) {
     const Accuracy& after = result_.after;
-    if (after.pairs.size() < plan_.verify_steps.size()) {
+    const auto was_left_out = [&](const Step& verify) {
+      const auto result = std::ranges::find(swept_, verify.name, &StepRecord::name);
+      return verify.optional && result != swept_.end() && result->outcome == Outcome::skipped;
+    };
+    if (after.pairs.empty() ||
+        std::ssize(after.pairs) + std::ranges::count_if(plan_.verify_steps, was_left_out) <
+            std::ssize(plan_.verify_steps)) {
       throw RigError(
           "A step that should verify the curve gave no reported_spo2. Put a limit on it, and check the "
           "UART's wiring.");
@@ -226,6 +257,8 @@ class CalibrationRun {
     }
     result_.held_coefficients = memory_.expect(result_.new_coefficients, "after they were verified");
     result_.holds = Holding::new_coefficients;
+    result_.covered = verified_conditions(swept_);
+    result_.not_covered = unverified_conditions(swept_);
     step.note = "the board holds " + describe_coefficients(result_.held_coefficients);
   }
 

@@ -2,19 +2,36 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
+#include "rig/signal/pleth/filters.h"
 
 namespace oxirig {
 namespace {
 
 constexpr size_t kFingerprint = 96;
 constexpr size_t kLookAhead = 12;
+constexpr double kLongestLag = 64;
+constexpr size_t kLagRun = 24;
 /// A port's time stamps reach the capture's clock through the analyzer's own delay, so they can seem this
 /// early.
 constexpr double kStampSlackS = 0.15;
 constexpr size_t kMaxWaiting = 50'000;
 
 }  // namespace
+
+void CountComparison::add(double count, double pulse, bool is_wrong) {
+  pairs += 1;
+  wrong += is_wrong ? 1 : 0;
+  reported += count;
+  pulses += pulse;
+  error_squares += (count - pulse) * (count - pulse);
+  worst_error = std::max(worst_error, std::abs(count - pulse));
+  const auto bits = [](double value) { return static_cast<uint64_t>(std::clamp(value, 0.0, 1e18)); };
+  reported_always &= bits(count);
+  reported_ever |= bits(count);
+  pulses_always &= bits(pulse);
+  pulses_ever |= bits(pulse);
+}
 
 std::optional<int64_t> CountMatcher::add(const CountFrame& frame) {
   double step = 1;
@@ -37,7 +54,7 @@ void CountMatcher::advance(double until_s, double clock_hz) {
   clock_hz_ = clock_hz;
   work(until_s, false);
   const double oldest_s = (frames_.empty() ? until_s : frames_.front().frame.time_s) - settings_.latency_s -
-                          static_cast<double>(lags_.size()) * settings_.period_s - kStampSlackS;
+                          kLongestLag * settings_.period_s - kStampSlackS;
   while (!pairs_.empty() && (pairs_.front().end_s < oldest_s || pairs_.size() > kMaxWaiting))
     pairs_.pop_front();
 }
@@ -57,6 +74,7 @@ void CountMatcher::work(double until_s, bool flushing) {
     if (ready == 0 || (ready < wanted && !flushing)) return;
     const size_t last = std::min(ready, wanted);
     offset_ = best_offset(last - std::min(last, kFingerprint), last);
+    if (offset_) find_skews(last - std::min(last, kFingerprint), last);
     if (!offset_) frames_.erase(frames_.begin(), frames_.begin() + static_cast<ptrdiff_t>(ready));
   }
   for (; offset_ && ready > (flushing ? 0 : kLookAhead); --ready) {
@@ -64,6 +82,21 @@ void CountMatcher::work(double until_s, bool flushing) {
     if (error_of(frames_.front(), *offset_).value_or(0) > settings_.tolerance) follow_slip(ready);
     compare_first();
     frames_.pop_front();
+  }
+}
+
+/// An error that every pulse of a colour shares may be its driver's or its probe's, and does R no harm.
+void CountMatcher::find_skews(size_t first, size_t last) {
+  std::array<std::vector<double>, 2> excesses;
+  for (size_t i = first; i < last; ++i) {
+    const PulsePair* pair = pair_numbered(frames_[i].number + *offset_);
+    if (pair == nullptr) continue;
+    excesses[0].push_back(pair->red_s * clock_hz_ - frames_[i].frame.red);
+    excesses[1].push_back(pair->ir_s * clock_hz_ - frames_[i].frame.ir);
+  }
+  for (size_t colour = 0; colour < 2 && !excesses[0].empty(); ++colour) {
+    const double middle = (quantile(excesses.at(colour), 0.2) + quantile(excesses.at(colour), 0.8)) / 2;
+    skews_.at(colour) = std::clamp(middle, -settings_.most_skew, settings_.most_skew);
   }
 }
 
@@ -79,8 +112,8 @@ const PulsePair* CountMatcher::pair_numbered(int64_t number) const {
 std::optional<double> CountMatcher::error_of(const Numbered& frame, int64_t offset) const {
   const PulsePair* pair = pair_numbered(frame.number + offset);
   if (pair == nullptr) return std::nullopt;
-  return std::max(std::abs(frame.frame.red - pair->red_s * clock_hz_),
-                  std::abs(frame.frame.ir - pair->ir_s * clock_hz_));
+  return std::max(std::abs(frame.frame.red + skews_[0] - pair->red_s * clock_hz_),
+                  std::abs(frame.frame.ir + skews_[1] - pair->ir_s * clock_hz_));
 }
 
 /// How unlike frames [first, last) and their pulses are, with any constant error left aside so that a faulty
@@ -107,8 +140,7 @@ double CountMatcher::misfit(size_t first, size_t last, int64_t offset) const {
 std::optional<int64_t> CountMatcher::best_offset(size_t first, size_t last) const {
   const Numbered& newest = frames_[last - 1];
   const double latest_s = newest.frame.time_s + (settings_.timed ? 0 : kStampSlackS);
-  const double earliest_s =
-      newest.frame.time_s - settings_.latency_s - static_cast<double>(lags_.size()) * settings_.period_s;
+  const double earliest_s = newest.frame.time_s - settings_.latency_s - kLongestLag * settings_.period_s;
   std::optional<int64_t> best;
   double least = INFINITY;
   for (auto pair = pairs_.rbegin(); pair != pairs_.rend() && pair->end_s >= earliest_s; ++pair) {
@@ -152,19 +184,23 @@ void CountMatcher::compare_first() {
   const PulsePair* pair = pair_numbered(first.number + *offset_);
   if (pair == nullptr) return;
   errors_.add(pair->end_s, *error_of(first, *offset_));
-  const double lag = std::floor((first.frame.time_s - pair->end_s) / settings_.period_s + 0.05);
-  ++lags_[static_cast<size_t>(std::clamp(lag, 0.0, static_cast<double>(lags_.size() - 1)))];
+  const auto compare = [&](size_t colour, double count, double pulse) {
+    comparisons_.at(colour).add(count, pulse,
+                                std::abs(count + skews_.at(colour) - pulse) > settings_.tolerance);
+  };
+  compare(0, first.frame.red, pair->red_s * clock_hz_);
+  compare(1, first.frame.ir, pair->ir_s * clock_hz_);
+  lags_.push_back(std::clamp(std::floor((first.frame.time_s - pair->end_s) / settings_.period_s + 0.05), 0.0,
+                             kLongestLag - 1));
+  if (lags_.size() < kLagRun) return;
+  worst_lag_ = std::max(worst_lag_.value_or(0), quantile(lags_, 0.45));
+  lags_.clear();
 }
 
 std::optional<double> CountMatcher::typical_lag() const {
-  const uint64_t total = std::accumulate(lags_.begin(), lags_.end(), uint64_t{0});
-  uint64_t seen = 0;
   // A few frames can fit the wrong pulses by chance.
-  for (size_t lag = 0; lag < lags_.size() && total >= kLookAhead; ++lag) {
-    seen += lags_[lag];
-    if (2 * seen >= total) return static_cast<double>(lag);
-  }
-  return std::nullopt;
+  if (lags_.size() < kLookAhead) return worst_lag_;
+  return std::max(worst_lag_.value_or(0), quantile(lags_, 0.45));
 }
 
 }  // namespace oxirig

@@ -18,6 +18,23 @@ struct CountFrame {
   double ir = 0;
 };
 
+/// One colour's reported counts beside the pulses that they were paired with.
+struct CountComparison {
+  double pairs = 0;
+  double wrong = 0;     ///< beyond the tolerance
+  double reported = 0;  ///< this and the next two are sums
+  double pulses = 0;
+  double error_squares = 0;
+  double worst_error = 0;
+  /// The bits that were 1 every time, and those that ever were.
+  uint64_t reported_always = ~uint64_t{0};
+  uint64_t reported_ever = 0;
+  uint64_t pulses_always = ~uint64_t{0};
+  uint64_t pulses_ever = 0;
+
+  void add(double count, double pulse, bool is_wrong);
+};
+
 class CountMatcher {
  public:
   struct Settings {
@@ -26,6 +43,7 @@ class CountMatcher {
     double tolerance = 0;  ///< in counts: what a pair that belongs together can differ by
     bool timed = false;    ///< frames are stamped at the pin, on the pulses' own clock
     double latency_s = 0;  ///< otherwise, the most that they are late by
+    double most_skew = 0;  ///< in counts: how much longer or shorter every pulse of a colour may seem
   };
 
   explicit CountMatcher(const Settings& settings) : settings_(settings) {}
@@ -42,8 +60,13 @@ class CountMatcher {
   const Extremes& errors() const { return errors_; }
   /// Pulses that no frame accounts for, although the frames' numbers have no gap.
   const Tally& unreported() const { return unreported_; }
-  /// How many later pairs typically end before a pair's frame begins.
+  /// How many later pairs typically end before a pair's frame begins, in the run of frames where that is
+  /// most.
   std::optional<double> typical_lag() const;
+  /// For red, and for infrared.
+  const std::array<CountComparison, 2>& comparisons() const { return comparisons_; }
+  /// What was taken off each pulse of a colour, in counts.
+  const std::array<double, 2>& skews() const { return skews_; }
 
  private:
   struct Numbered {
@@ -58,6 +81,7 @@ class CountMatcher {
   std::optional<int64_t> best_offset(size_t first, size_t last) const;
   void follow_slip(size_t ready);
   void compare_first();
+  void find_skews(size_t first, size_t last);
 
   Settings settings_;
   double clock_hz_ = 0;
@@ -68,7 +92,10 @@ class CountMatcher {
   size_t since_search_ = 0;
   Extremes errors_;
   Tally unreported_;
-  std::array<uint64_t, 64> lags_{};
+  std::array<CountComparison, 2> comparisons_;
+  std::array<double, 2> skews_{};
+  std::vector<double> lags_;  ///< of the latest run of frames
+  std::optional<double> worst_lag_;
 };
 
 }  // namespace oxirig

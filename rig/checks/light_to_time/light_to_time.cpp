@@ -4,7 +4,11 @@
 
 #include <cmath>
 
+#include "rig/checks/light_to_time/count_errors.h"
 #include "rig/checks/light_to_time/count_matcher.h"
+#include "rig/checks/light_to_time/count_witness.h"
+#include "rig/checks/light_to_time/pin_patterns.h"
+#include "rig/checks/probe_filter.h"
 #include "rig/checks/uart/pleth_readings.h"
 #include "rig/checks/uart/uart_checks.h"
 #include "rig/checks/uart_tap.h"
@@ -30,12 +34,24 @@ struct Design {
 Catalogue pin_measurements(const Design& design) {
   const MeasurementInfo micro{.unit = "µs", .per_sample_s = 1e6};
   const MeasurementInfo count{.unit = "counts", .per_sample_s = design.clock_hz};
-  Catalogue catalogue = {{"sample_rate_hz", {"Hz"}},    {"slot_min_us", micro},  {"slot_max_us", micro},
-                         {"charge_min_us", micro},      {"led_overlaps", {}},    {"missing_pulses", {}},
-                         {"extra_pulses", {}},          {"overflows", {}},       {"red_count_min", count},
-                         {"red_count_max", count},      {"ir_count_min", count}, {"ir_count_max", count},
-                         {"count_error", count},        {"frame_lag", {}},       {"pulses_unreported", {}},
-                         {"reported_ratio", {"", true}}};
+  Catalogue catalogue = {{"sample_rate_hz", {"Hz"}},
+                         {"slot_min_us", micro},
+                         {"slot_max_us", micro},
+                         {"charge_min_us", micro},
+                         {"led_overlaps", {}},
+                         {"missing_pulses", {}},
+                         {"extra_pulses", {}},
+                         {"overflows", {}},
+                         {"red_count_min", count},
+                         {"red_count_max", count},
+                         {"ir_count_min", count},
+                         {"ir_count_max", count},
+                         {"count_error", count},
+                         {"frame_lag", {}},
+                         {"pulses_unreported", {}},
+                         {"reported_ratio", {"", true}},
+                         {"reported_count_max", {"counts"}}};
+  catalogue.merge(PinPatterns::measurements());
   catalogue.merge(pleth_measurements());
   return catalogue;
 }
@@ -50,9 +66,12 @@ class LightToTimeCheck : public Check {
         slots_(design.slot_s(), conditions),
         matcher_({.period_s = 2 * design.slot_s(),
                   .sequence_modulus = design.sequence_modulus,
-                  .tolerance = design.clock_hz * conditions.sample_s() + design.latency_clocks,
+                  .tolerance = tolerance(),
                   .timed = conditions.uart == UartSource::pin,
-                  .latency_s = conditions.uart_latency_s}),
+                  .latency_s = conditions.uart_latency_s,
+                  .most_skew = design.clock_hz * edge_skew_s(board, conditions)}),
+        patterns_(conditions),
+        witness_(board, conditions, design.slot_s(), design.slot_clocks),
         pins_(design.slot_s()),
         counts_(design.slot_s()) {}
 
@@ -62,11 +81,15 @@ class LightToTimeCheck : public Check {
     if (signals.logic != nullptr) slots_.feed(*signals.logic, pairs_);
     for (const PulsePair& pair : pairs_) take_pair(pair);
     for (const Frame& frame : signals.frames) take_frame(frame);
-    if (signals.logic != nullptr) matcher_.advance(until_s_, clock_hz());
+    if (signals.logic == nullptr) return;
+    matcher_.advance(until_s_, clock_hz());
+    patterns_.feed(*signals.logic);
+    witness_.feed(*signals.logic, slots_);
   }
 
   void report(Findings& findings) const override {
     slots_.report(findings, clock_hz());
+    patterns_.report(findings);
     const auto rounding_pct = [&](double total_s) {
       return total_s > 0 ? 100 * conditions_.sample_s() / std::sqrt(6) * settled_pairs_ / total_s : 0;
     };
@@ -78,6 +101,9 @@ class LightToTimeCheck : public Check {
   }
 
  private:
+  /// By how much a count and its pulse can differ.
+  double tolerance() const { return design_.clock_hz * conditions_.sample_s() + design_.latency_clocks; }
+
   /// The board's own clock, by the length of its slots, so that an error in it is not also taken for a bad
   /// count.
   double clock_hz() const {
@@ -87,6 +113,7 @@ class LightToTimeCheck : public Check {
 
   void take_pair(const PulsePair& pair) {
     matcher_.add(pair);
+    patterns_.add(pair);
     if (pair.ir_start_s - design_.slot_s() < conditions_.steady_s) return;
     red_series_.add(pair.ir_start_s, pair.red_s);
     ir_series_.add(pair.ir_start_s, pair.ir_s);
@@ -102,9 +129,12 @@ class LightToTimeCheck : public Check {
     const FieldValue* ir = design_.ir_field ? frame.find(*design_.ir_field) : nullptr;
     if (red == nullptr || ir == nullptr || !red->valid || !ir->valid) return;
     const FieldValue* sequence = design_.sequence_field ? frame.find(*design_.sequence_field) : nullptr;
-    const auto number =
-        matcher_.add({frame.time_s, sequence != nullptr ? std::optional(sequence->number) : std::nullopt,
-                      red->number, ir->number});
+    const CountFrame counts{frame.time_s,
+                            sequence != nullptr ? std::optional(sequence->number) : std::nullopt, red->number,
+                            ir->number};
+    const auto number = matcher_.add(counts);
+    if (number) witness_.add(counts);
+    reported_counts_.add(frame.time_s, std::max(red->number, ir->number));
     if (number && frame.time_s >= settled_s_ + conditions_.uart_latency_s + 4 * design_.slot_s()) {
       counts_.add(static_cast<double>(*number) * 2 * design_.slot_s(), 1 / red->number, 1 / ir->number);
     }
@@ -115,7 +145,8 @@ class LightToTimeCheck : public Check {
     if (!design_.red_field || !design_.ir_field)
       unreadable = Reading::not_applicable("the frames carry no counts");
     if (unreadable) {
-      for (const char* name : {"count_error", "pulses_unreported", "frame_lag", "reported_ratio"})
+      for (const char* name :
+           {"count_error", "pulses_unreported", "frame_lag", "reported_ratio", "reported_count_max"})
         findings.add(name, *unreadable);
       return;
     }
@@ -125,29 +156,29 @@ class LightToTimeCheck : public Check {
     Reading error = matcher.errors().greatest(unmatched.note);
     // Until a few beats have passed, the offset and the clock are provisional.
     error.final_once_broken = until_s_ - conditions_.start_s > 1 + conditions_.uart_latency_s;
+    if (!matcher.errors().empty()) error.note = describe_count_errors(matcher.comparisons(), tolerance());
     findings.add("count_error", error);
+    findings.add("reported_count_max", reported_counts_.greatest("no frame has carried counts"));
+    warn_of_skew(matcher, findings);
     findings.add("pulses_unreported", matcher.errors().empty() ? unmatched : matcher.unreported().reading());
     const auto lag = matcher.typical_lag();
     findings.add("frame_lag", conditions_.uart != UartSource::pin
                                   ? Reading::not_applicable("TX is not on the analyzer")
                               : lag ? Reading::of(*lag)
                                     : unmatched);
-    const PlethResult reported = counts_.result();
-    findings.add("reported_ratio", ratio_reading(reported, conditions_));
-    doubt_probes(reported, findings);
+    findings.add("reported_ratio", ratio_reading(counts_.result(), conditions_));
+    witness_.report(matcher, findings);
   }
 
-  /// Counts that carry the pulse in both colours prove that both LEDs light.
-  void doubt_probes(const PlethResult& reported, Findings& findings) const {
-    if (!reported.pulse || reported.pulse->ratio.value < 0.2) return;
-    for (const size_t colour : {0, 1}) {
-      if (static_cast<double>(slots_.pulses(colour)) > 0.5 * reported.pulse->seconds / (2 * design_.slot_s()))
-        continue;
-      findings.rig_doubts.push_back(
-          fmt::format("The board's counts show that its LEDs light, but the analyzer sees no pulses on {}. "
-                      "Check that probe.",
-                      board_.find_pin(colour == 0 ? "red" : "ir")->name));
-    }
+  void warn_of_skew(const CountMatcher& matcher, Findings& findings) const {
+    const double skew = std::ranges::max(matcher.skews(), {}, [](double one) { return std::abs(one); });
+    if (std::abs(skew) <= design_.latency_clocks + 1 ||
+        matcher.comparisons()[0].wrong + matcher.comparisons()[1].wrong > 0)
+      return;
+    findings.warnings.push_back(fmt::format(
+        "The pulses are all about {:.0f} ns {} than their counts. That was allowed for, as pins that rise "
+        "and fall at different speeds give it.",
+        10 * std::round(1e8 * std::abs(skew) / design_.clock_hz), skew > 0 ? "longer" : "shorter"));
   }
 
   Design design_;
@@ -156,6 +187,9 @@ class LightToTimeCheck : public Check {
   double settled_s_;
   SlotTracker slots_;
   CountMatcher matcher_;
+  PinPatterns patterns_;
+  CountWitness witness_;
+  Extremes reported_counts_;
   Pleth pins_;
   Pleth counts_;
   SeriesBuilder red_series_{"red", "counts"};

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "rig/base/text.h"
+#include "rig/checks/probe_watch.h"
 #include "rig/checks/sensor/bus_light.h"
 #include "rig/checks/sensor/repeat_matcher.h"
 #include "rig/checks/sensor/sensor_diagnosis.h"
@@ -81,11 +82,16 @@ double field_or_nan(const Frame& frame, std::optional<size_t> field) {
 class SensorCheck : public Check {
  public:
   SensorCheck(const SensorCheckSetup& setup, const Board& board, const Conditions& conditions)
-      : setup_(setup), board_(board), conditions_(conditions), repeats_(conditions.uart_latency_s) {
+      : setup_(setup),
+        board_(board),
+        conditions_(conditions),
+        repeats_(conditions.uart_latency_s),
+        probes_({"scl", "sda", "sclk", "mosi", "miso", "cs"}, board, conditions) {
     light_.emplace(conditions);
   }
 
   void feed(const Signals& signals) override {
+    probes_.feed(signals);
     for (const Frame& frame : signals.frames) hear_uart(frame);
     source_ = signals.sources != nullptr ? signals.sources->find<SensorSource>(kBusSource) : nullptr;
     if (source_ == nullptr || signals.logic == nullptr) return;
@@ -118,6 +124,7 @@ class SensorCheck : public Check {
     } else {
       repeats_.report(findings, setup_.repeats_every_sample);
     }
+    probes_.report(findings);
     // A board that reads the stimulus right has had samples, whatever the analyzer saw.
     if (source_->counts().frames == 0 && right_readings_ >= 3 && until_s_ - conditions_.start_s > 1.5 &&
         source_->exchanges() == 0 && count(EventKind::unacknowledged) == 0)
@@ -252,6 +259,7 @@ class SensorCheck : public Check {
   double until_s_ = 0;
   std::optional<BusLight> light_;
   RepeatMatcher repeats_;
+  ProbeWatch probes_;
   double lone_red_ = NAN;
   int right_readings_ = 0;
   std::map<EventKind, Tally> events_;

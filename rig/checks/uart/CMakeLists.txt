@@ -1,1 +1,1 @@
-oxirig_folder(uart_checks HOT USES checks pleth)
+oxirig_folder(uart_checks HOT USES base checks pleth signal)

@@ -4,15 +4,14 @@
 #include <cmath>
 #include <utility>
 
-#include "rig/checks/judge.h"
 #include "rig/checks/tally.h"
+#include "rig/checks/uart/link_diagnosis.h"
+#include "rig/checks/uart/silent_line.h"
 #include "rig/checks/uart/uart_checks.h"
 #include "rig/checks/uart_tap.h"
 
 namespace oxirig {
 namespace {
-
-constexpr std::string_view kUnknownText = "no declared line fits text such as";
 
 struct LinkSettings {
   std::optional<size_t> sequence;
@@ -25,16 +24,24 @@ struct LinkSettings {
 class LinkCheck : public Check {
  public:
   LinkCheck(const LinkSettings& settings, const Board& board, const Conditions& conditions)
-      : settings_(settings), board_(board), conditions_(conditions), last_frame_s_(conditions.start_s) {}
+      : settings_(settings),
+        board_(board),
+        conditions_(conditions),
+        last_frame_s_(conditions.start_s),
+        version_field_(board.uart->field("version")) {}
 
   void feed(const Signals& signals) override {
     until_s_ = signals.until_s;
+    if (signals.frame_counts.frames == 0 && signals.logic != nullptr && conditions_.uart == UartSource::pin)
+      line_.feed(*signals.logic, conditions_.digital.at("tx"));
     for (const Frame& frame : signals.frames) {
+      if (version_field_ && frame.find(*version_field_) != nullptr && frames_ > 0) ++banners_;
       const FieldValue* sequence = settings_.sequence ? frame.find(*settings_.sequence) : nullptr;
       if (settings_.sequence && (sequence == nullptr || !sequence->valid)) continue;
-      const double numbered = sequence != nullptr ? skipped_numbers(frame.time_s, sequence->number) : 0;
+      const double numbered = sequence != nullptr ? skipped_numbers(frame, sequence->number) : 0;
       missing_.add(last_frame_s_, numbered > 0 ? numbered : lost_in_silence(frame.time_s));
       last_frame_s_ = frame.time_s;
+      if (sequence != nullptr) last_values_ = frame.values;
       ++frames_;
     }
     counts_ = signals.frame_counts;
@@ -45,10 +52,7 @@ class LinkCheck : public Check {
 
   void report(Findings& findings) const override {
     const auto unreadable = without_uart(board_, conditions_);
-    const Reading silent = Reading::missing(
-        !counts_.unknown_line.empty() ? fmt::format("{} '{}'", kUnknownText, counts_.unknown_line)
-        : counts_.bad_bytes > 0       ? "bytes came, but no frame, as at a wrong baud rate"
-                                      : "the UART sent nothing");
+    const Reading silent = Reading::missing(why_silent());
     // A board that sends only changes has every right to be quiet.
     const bool may_be_quiet = board_.averaging.on_change && counts_.bad_bytes == 0;
     const auto add = [&](const char* name, const Reading& reading) {
@@ -64,17 +68,56 @@ class LinkCheck : public Check {
     add("frames_malformed", malformed_.reading());
     add("frame_rate_hz", frame_rate());
     add("sequence_wraps", settings_.sequence ? Reading::of(wraps_) : unnumbered);
+    add("sequence_slips", settings_.sequence ? slips() : unnumbered);
+    add("unasked_banners", Reading::of(banners_));
     findings.add("baud", unreadable ? *unreadable : baud());
   }
 
  private:
-  double skipped_numbers(double time_s, double number) {
+  std::string why_silent() const {
+    if (!counts_.unknown_line.empty()) return fmt::format("{} '{}'", kUnknownText, counts_.unknown_line);
+    if (auto seen = line_.what_is_wrong(board_.uart->line, conditions_.sample_s())) return std::move(*seen);
+    return counts_.bad_bytes > 0 ? "bytes came, but no frame, as at a wrong baud rate or framing"
+                                 : "the UART sent nothing";
+  }
+
+  /// A number that jumps is a lost frame only if time is missing too, and one that stands still is a repeat
+  /// only if the values do.
+  void note_if_slip(const Frame& frame, double from, double to, double step) {
+    const auto same = [](const FieldValue& one, const FieldValue& other) {
+      return one.number == other.number;
+    };
+    const bool repeats = std::ranges::equal(frame.values, last_values_, same);
+    const double periods = (frame.time_s - last_frame_s_) * settings_.frame_rate_hz;
+    const double blur = conditions_.uart_latency_s * settings_.frame_rate_hz;
+    const bool in_time = settings_.frame_rate_hz > 0 && periods > 0.5 - blur && periods < 1.5 + blur &&
+                         (step <= 0 || step > periods + blur + 0.5);
+    if (repeats || !in_time) return;
+    if (slips_.count() == 0) first_slip_ = fmt::format("from {:.0f} to {:.0f}", from, to);
+    slips_.add(frame.time_s);
+  }
+
+  Reading slips() const {
+    Reading reading = slips_.reading();
+    reading.note = first_slip_;
+    // Through a port, single frames have no time, but all of them together do.
+    const double due = (until_s_ - conditions_.start_s) * settings_.frame_rate_hz;
+    const double doubt = 4 + 0.003 * due + 2 * conditions_.uart_latency_s * settings_.frame_rate_hz;
+    if (reading.value == 0 && due > 0 && static_cast<double>(frames_) + missing_.count() > due + doubt &&
+        missing_.count() > doubt)
+      return Reading::of(missing_.count());
+    return reading;
+  }
+
+  double skipped_numbers(const Frame& frame, double number) {
+    const double time_s = frame.time_s;
     const std::optional<double> last = std::exchange(last_number_, number);
     if (!last) return 0;
     double step = number - *last;
     if (settings_.modulus > 0) step -= settings_.modulus * std::floor(step / settings_.modulus + 0.25);
     if (step <= 0 || (settings_.modulus > 0 && number > settings_.modulus)) repeated_.add(time_s);
     if (step > 0 && number < *last) ++wraps_;
+    if (step != 1) note_if_slip(frame, *last, number, step);
     return std::max(0.0, step - 1);
   }
 
@@ -97,7 +140,9 @@ class LinkCheck : public Check {
     if (conditions_.uart != UartSource::pin) return Reading::not_applicable("TX is not on the analyzer");
     const auto measured = pin_decoder_ != nullptr ? pin_decoder_->measured_baud() : std::nullopt;
     if (!measured && board_.averaging.on_change)
-      return Reading::not_applicable("the board has had nothing new to send");
+      return {.state = Reading::State::not_applicable,
+              .note = "the board has had nothing new to send",
+              .for_now = true};
     if (!measured) return Reading::missing("too few characters to time");
     return Reading::of(measured->baud, std::hypot(measured->uncertainty,
                                                   measured->baud * conditions_.timebase_uncertainty()));
@@ -111,51 +156,18 @@ class LinkCheck : public Check {
   uint64_t frames_ = 0;
   double until_s_ = 0;
   double last_frame_s_;
+  std::optional<size_t> version_field_;
+  double banners_ = 0;
+  SilentLine line_;
   std::optional<double> last_number_;
+  std::vector<FieldValue> last_values_;
+  Tally slips_;
+  std::string first_slip_;
   double wraps_ = 0;
   Tally missing_;
   Tally repeated_;
   Tally malformed_;
 };
-
-std::vector<RankedCause> diagnose_link(const StepRecord& step, double baud) {
-  const Symptoms is(step);
-  if (is.broken("baud")) {
-    return {
-        {44,
-         {"baud", fmt::format("The UART runs at {:.0f} baud, {:+.1f} % from {:.0f}. Check its clock divider.",
-                              is.value("baud"), 100 * (is.value("baud") / baud - 1), baud)}}};
-  }
-  if (is.failed("frames_malformed") && step.find("frames_malformed")->note.starts_with(kUnknownText)) {
-    return {{44,
-             {"unknown-text",
-              "The board prints text, but in no form that the board file knows. If the firmware is the right "
-              "one, add a [[uart.line]] for each kind of line; 'oxirig frames' tries them on a log."}}};
-  }
-  if (is.failed("frames_malformed") && !is.broken("frames_malformed")) {
-    return {{44,
-             {"uart-silent",
-              fmt::format(
-                  "No frame arrived: {}. Check the board's TX pin, its firmware, and the contact to the rig.",
-                  step.find("frames_malformed")->note)}}};
-  }
-  if (is.failed("frames_malformed")) {
-    return {{45,
-             {"link-damage", fmt::format("Frames arrive damaged ({:.0f} in this step). Check the TX line and "
-                                         "the code that formats them.",
-                                         is.value("frames_malformed"))}}};
-  }
-  if (is.failed("frames_missing") || is.failed("frames_repeated")) {
-    return {
-        {45,
-         {"link-loss",
-          fmt::format("Frames are {}. Check the firmware's transmit buffer, and whether the board restarts.",
-                      is.failed("frames_missing")
-                          ? fmt::format("missing ({:.0f} in this step)", is.value("frames_missing"))
-                          : "repeated or out of order")}}};
-  }
-  return {};
-}
 
 }  // namespace
 
@@ -174,6 +186,8 @@ CheckRecipe link_check(const Setting& table, const Board& board) {
                            {"frames_malformed", {}},
                            {"frame_rate_hz", {"Hz"}},
                            {"sequence_wraps", {}},
+                           {"sequence_slips", {}},
+                           {"unasked_banners", {}},
                            {"baud", {"baud"}}},
           .start =
               [settings, &board](const Conditions& conditions) {

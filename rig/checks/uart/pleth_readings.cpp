@@ -7,12 +7,16 @@
 #include <numbers>
 
 #include "rig/checks/judge.h"
+#include "rig/checks/uart/noise_words.h"
 
 namespace oxirig {
 namespace {
 
 /// Fewer beats say too little about their own scatter.
 constexpr size_t kEnoughBeats = 2;
+/// Beats whose lengths scatter by more than this share come from a heart, or from a stimulus that acts as
+/// one.
+constexpr double kUnevenBeats = 0.02;
 
 bool finger_is_out(const Conditions& conditions) {
   return conditions.stimulus && !conditions.stimulus->present;
@@ -45,6 +49,54 @@ Reading noise_reading(const std::optional<Estimate>& total, double rounding_pct,
                                rounding_pct);
   }
   return reading;
+}
+
+Reading with_kind(Reading noise, double tone_hz, bool sudden) {
+  if (noise.state != Reading::State::measured || !noise.note.empty() || noise.value < 0.05) return noise;
+  noise.note = tone_hz > 0 ? fmt::format("{}{:.{}f} Hz", kToneNote, tone_hz, tone_hz < 40 ? 1 : 0)
+               : sudden    ? std::string(kSuddenNote)
+                           : "";
+  return noise;
+}
+
+Reading no_pulse_to_follow(const Finger& finger) {
+  Reading absent =
+      Reading::not_applicable(finger.present ? "there is no pulse to follow" : "there is no finger");
+  absent.for_now = finger.present && finger.perfusion_pct != 0.0;
+  return absent;
+}
+
+Reading slow_noise_reading(const PlethResult& result, double PulseResult::*colour,
+                           const Conditions& conditions) {
+  const std::optional<Finger> finger = conditions.settled_stimulus();
+  if (!finger) return Reading::not_applicable("no stimulus was given");
+  if (finger->recording || finger->motion_pct > 0 || finger->noise_pct > 0 || finger->mains_pct > 0 ||
+      conditions.pulse_is_by_hand())
+    return Reading::not_applicable("this stimulus brings a disturbance of its own");
+  if (without_pulse(result, conditions)) return no_pulse_to_follow(*finger);
+  const PulseResult& pulse = *result.pulse;
+  // Some ten samples of it in a second are independent.
+  Reading noise = Reading::of(pulse.*colour, pulse.*colour / std::sqrt(20 * pulse.seconds + 40));
+  noise.wants_more = pulse.beats < kEnoughBeats;
+  return with_kind(noise, pulse.residual_tone_hz, result.noise_is_sudden);
+}
+
+/// A rate that a user has told stands for the mean of the beats, which a few uneven ones miss by chance.
+Reading rate_reading(const PlethResult& result, const Conditions& conditions, Findings& findings) {
+  Reading rate = of_pulse(result, conditions, &PulseResult::pulse_rate_bpm,
+                          conditions.settled_stimulus().value_or(Finger()).pulse_rate_bpm);
+  if (rate.state != Reading::State::measured || !conditions.stimulus_is_told ||
+      result.pulse->period_scatter < kUnevenBeats)
+    return rate;
+  const auto beats = static_cast<double>(result.pulse->beats);
+  findings.pulse_rate_doubt_bpm = 3 * rate.value * result.pulse->period_scatter / std::sqrt(beats - 1);
+  if (rate.expected && std::abs(rate.value - *rate.expected) < findings.pulse_rate_doubt_bpm) {
+    rate.expected.reset();
+    rate.note =
+        fmt::format("the beats vary by {:.0f} %, and agree with the stated rate as far as that allows",
+                    100 * result.pulse->period_scatter);
+  }
+  return rate;
 }
 
 Reading snr_reading(const Reading& perfusion, const Reading& noise) {
@@ -83,7 +135,7 @@ void report_steadiness(const PlethResult& result, const Conditions& conditions, 
   } else if (finger->recording || finger->motion_pct > 0 || conditions.pulse_is_by_hand()) {
     absent = Reading::not_applicable("this pulse varies from beat to beat");
   } else if (no_pulse) {
-    absent = Reading::not_applicable(finger->present ? "there is no pulse to follow" : "there is no finger");
+    absent = no_pulse_to_follow(*finger);
   }
   const PulseResult pulse = result.pulse.value_or(PulseResult());
   findings.add("ratio_swing",
@@ -106,6 +158,8 @@ Catalogue pleth_measurements() {
           {"ir_perfusion_pct", {"%", true}},
           {"red_noise_pct", {"%"}},
           {"ir_noise_pct", {"%"}},
+          {"red_slow_noise_pct", {"%"}},
+          {"ir_slow_noise_pct", {"%"}},
           {"red_snr_db", {"dB"}},
           {"ir_snr_db", {"dB"}},
           {"ratio_swing", {}},
@@ -146,75 +200,17 @@ void report_pleth(const PlethResult& result, const Conditions& conditions, Findi
   const Reading red_noise = noise_reading(result.red_noise_pct, red_rounding_pct, conditions);
   const Reading ir_noise = noise_reading(result.ir_noise_pct, ir_rounding_pct, conditions);
   findings.add("ratio", ratio_reading(result, conditions));
-  findings.add("pulse_rate_bpm",
-               of_pulse(result, conditions, &PulseResult::pulse_rate_bpm, finger.pulse_rate_bpm));
+  findings.add("pulse_rate_bpm", rate_reading(result, conditions, findings));
   findings.add("red_perfusion_pct", red);
   findings.add("ir_perfusion_pct", ir);
-  findings.add("red_noise_pct", red_noise);
-  findings.add("ir_noise_pct", ir_noise);
+  findings.add("red_noise_pct", with_kind(red_noise, result.noise_tone_hz, result.noise_is_sudden));
+  findings.add("ir_noise_pct", with_kind(ir_noise, result.noise_tone_hz, result.noise_is_sudden));
+  findings.add("red_slow_noise_pct", slow_noise_reading(result, &PulseResult::red_residual_pct, conditions));
+  findings.add("ir_slow_noise_pct", slow_noise_reading(result, &PulseResult::ir_residual_pct, conditions));
   findings.add("red_snr_db", snr_reading(red, red_noise));
   findings.add("ir_snr_db", snr_reading(ir, ir_noise));
   report_steadiness(result, conditions, findings);
   report_form(result, conditions, findings);
-}
-
-std::vector<RankedCause> diagnose_pleth(const StepRecord& step) {
-  const Symptoms is(step);
-  std::vector<RankedCause> causes;
-  const double ratio = is.value("ratio");
-  const double asked = is.expected("ratio");
-  if (is.broken("red_noise_pct") || is.broken("ir_noise_pct") || is.broken("red_snr_db") ||
-      is.broken("ir_snr_db")) {
-    causes.push_back(
-        {40,
-         {"noise",
-          fmt::format("The signal is noisy: {:.2g} % rms in red and {:.2g} % in infrared. Check the supply, "
-                      "the decoupling and the shielding of the photodiode.",
-                      is.value("red_noise_pct"), is.value("ir_noise_pct"))}});
-  }
-  if (is.broken("ratio") && std::abs(ratio * asked - 1) < 0.12 && std::abs(asked - 1) > 0.12) {
-    causes.push_back(
-        {29,
-         {"leds-swapped",
-          fmt::format("R is {:.2f}, the inverse of the {:.2f} that the stimulus asks. The red and "
-                      "infrared LEDs, or their probes, are swapped.",
-                      ratio, asked)}});
-  } else if (is.broken("ratio")) {
-    causes.push_back(
-        {60,
-         {"optics",
-          fmt::format("The light gives R = {:.3f} where the stimulus asks {:.3f}. Check the red LED's "
-                      "wavelength, and for light that leaks round the finger.",
-                      ratio, asked)}});
-  }
-  if (is.broken("weakest_pulse_pct")) {
-    causes.push_back(
-        {59,
-         {"no-pulse",
-          "The pulse vanishes from the light for a while. Check the stimulus, that the finger stays "
-          "seated, and the photodiode."}});
-  } else if (is.broken("ratio_swing")) {
-    causes.push_back(
-        {59,
-         {"unsteady-ratio",
-          fmt::format("R moves by {:.2f} while the stimulus is steady. Check for an LED or a contact "
-                      "that comes and goes.",
-                      is.value("ratio_swing"))}});
-  }
-  if (is.broken("pulse_rate_bpm")) {
-    causes.push_back(
-        {61,
-         {"pulse",
-          fmt::format("The light pulses at {:.1f} bpm where the stimulus asks {:g}. Check for interference, "
-                      "and that the stimulus is what it is said to be.",
-                      is.value("pulse_rate_bpm"), is.expected("pulse_rate_bpm"))}});
-  } else if (is.failed("pulse_rate_bpm") || (is.failed("ratio") && !is.broken("ratio"))) {
-    causes.push_back(
-        {61,
-         {"no-pulse",
-          "The light shows no pulse. Check that the finger is seated over the sensor, and the photodiode."}});
-  }
-  return causes;
 }
 
 }  // namespace oxirig

@@ -20,6 +20,9 @@ Reading ratio_reading(const PlethResult& result, const Conditions& conditions);
 void report_pleth(const PlethResult& result, const Conditions& conditions, Findings& findings,
                   double red_rounding_pct = 0, double ir_rounding_pct = 0);
 
+/// Whether a limit on the noise of either colour is broken.
+bool is_noisy(const StepRecord& step);
+
 /// Causes for a plethysmogram that disagrees with the stimulus, or is noisy.
 std::vector<RankedCause> diagnose_pleth(const StepRecord& step);
 

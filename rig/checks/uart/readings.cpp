@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "rig/checks/uart/held_readings.h"
 #include "rig/checks/uart/readings_diagnosis.h"
@@ -38,8 +39,11 @@ ReportedValue::Schedule schedule(const Averaging& averaging, double beats, std::
   if (conditions.stimulus && conditions.stimulus->ramp)
     judged_from_s = std::max(judged_from_s, after(conditions.settled_s(), beats));
   const double longest_average = std::max(averaging.spo2_beats, averaging.pulse_rate_beats);
-  return {judged_from_s, after(conditions.pulse_began_s.value_or(conditions.start_s),
-                               averaging.lock_beats + longest_average)};
+  // In a capture that shows no power-up, the board has had its time to fill its averages.
+  const bool was_running = conditions.capture && !conditions.pulse_began_s;
+  return {judged_from_s,
+          after(conditions.pulse_began_s.value_or(conditions.start_s),
+                averaging.lock_beats + (was_running ? averaging.spo2_beats : longest_average))};
 }
 
 /// As in a serial log of a board whose light shows only on its pins.
@@ -89,12 +93,18 @@ class ReadingsCheck : public Check {
     const auto unreadable = without_uart(board_, conditions_);
     const bool removed = finger_ && !finger_->present;
     const auto add = [&](const char* name, bool needs_finger, const Reading& reading) {
-      const Reading idle = Reading::not_applicable(removed ? "there is no finger" : "the finger is in");
-      findings.add(name, unreadable.value_or(needs_finger == removed ? idle : reading));
+      const Reading idle =
+          Reading::not_applicable(removed ? "there is no finger" : "the finger is in, and has a pulse");
+      const bool applies = needs_finger ? !removed : conditions_.has_nothing_to_read();
+      findings.add(name, unreadable.value_or(applies ? reading : idle));
     };
     const Finger finger = finger_.value_or(Finger());
     const Reading spo2 = mean(fields_.spo2.has_value(), spo2_, "SpO2", finger.spo2);
-    const Reading rate = mean(fields_.pulse_rate.has_value(), rate_, "pulse rate", finger.pulse_rate_bpm);
+    // Uneven beats have no one rate that each reading could be held to.
+    const bool uneven = findings.pulse_rate_doubt_bpm > 0;
+    Reading rate = mean(fields_.pulse_rate.has_value(), rate_, "pulse rate",
+                        uneven ? std::nullopt : finger.pulse_rate_bpm);
+    if (uneven && rate.note.empty()) rate.note = "the beats are uneven, so it is held to the light instead";
     add("reported_spo2", true, spo2);
     add("reported_pulse_rate_bpm", true, rate);
     // Where the stimulus does not know a value, the light's own beats stand in for it.
@@ -116,6 +126,7 @@ class ReadingsCheck : public Check {
     add("response_s", true, response());
     add("invalid_after_s", false, invalid_after());
     add("stale_readings", false, invalid_from_s_ ? stale_.reading() : invalid_after());
+    add("invalid_gap_s", false, invalid_gap());
     spo2_series_.report(findings);
     rate_series_.report(findings);
   }
@@ -139,6 +150,9 @@ class ReadingsCheck : public Check {
     if (valid && !valid_from_s_) valid_from_s_ = time_s;
     if (valid && invalid_from_s_) stale_.add(time_s);
     if (!valid && !invalid_from_s_) invalid_from_s_ = time_s;
+    if (!valid)
+      invalid_gap_s_ =
+          std::max(invalid_gap_s_, time_s - std::exchange(last_invalid_s_, time_s).value_or(time_s));
   }
 
   bool ramps_spo2() const {
@@ -198,7 +212,8 @@ class ReadingsCheck : public Check {
     const ReportedValue& leading = fields_.spo2 ? spo2_ : rate_;
     if (leading.count() == 0) return fields_.spo2 ? spo2 : rate;
     const Reading* seen = findings.measured("pulse_rate_bpm");
-    const bool regular = finger_ && finger_->pulse_rate_bpm && !finger_->recording;
+    const bool regular =
+        finger_ && finger_->pulse_rate_bpm && !finger_->recording && findings.pulse_rate_doubt_bpm == 0;
     const double beat = regular           ? beat_s(conditions_.stimulus)
                         : seen != nullptr ? 60 / seen->value
                                           : beat_s(finger_);
@@ -243,7 +258,16 @@ class ReadingsCheck : public Check {
     if (is_unseen(findings, "pulse_rate_bpm"))
       return Reading::not_applicable("the rig does not see the light");
     const Reading* own = findings.measured("pulse_rate_bpm");
-    return against(rate, own, own != nullptr ? own->value : 0, own != nullptr ? own->uncertainty : 0);
+    Reading difference =
+        against(rate, own, own != nullptr ? own->value : 0, own != nullptr ? own->uncertainty : 0);
+    if (const double doubt = findings.pulse_rate_doubt_bpm;
+        doubt > 0 && difference.state == Reading::State::measured) {
+      // The board's mean is over other beats than the rig's.
+      difference.value -= std::clamp(difference.value, -doubt, doubt);
+      difference.uncertainty = 0;
+      difference.note = fmt::format("beyond the {:.1f} bpm that uneven beats explain", doubt);
+    }
+    return difference;
   }
 
   /// A board reports once a beat, so that is how finely it can be timed.
@@ -275,6 +299,13 @@ class ReadingsCheck : public Check {
                        std::hypot(0.05, conditions_.uart_latency_s) / std::sqrt(12));
   }
 
+  Reading invalid_gap() const {
+    if (board_.averaging.on_change) return Reading::not_applicable("the board sends only changes");
+    if (!invalid_from_s_) return invalid_after();
+    return Reading::of(std::max(invalid_gap_s_, until_s_ - last_invalid_s_.value_or(*invalid_from_s_)),
+                       conditions_.uart_latency_s / 2);
+  }
+
   ReadingFields fields_;
   const Board& board_;
   const Conditions& conditions_;
@@ -289,6 +320,8 @@ class ReadingsCheck : public Check {
   double until_s_ = 0;
   std::optional<double> valid_from_s_;
   std::optional<double> invalid_from_s_;
+  std::optional<double> last_invalid_s_;
+  double invalid_gap_s_ = 0;
   std::optional<double> half_way_s_;
   Tally stale_;
   std::optional<HeldReadings> held_;
@@ -312,12 +345,13 @@ CheckRecipe readings_check(const Setting& table, const Board& board) {
                            {"startup_s", {"s"}},
                            {"response_s", {"s"}},
                            {"invalid_after_s", {"s"}},
+                           {"invalid_gap_s", {"s"}},
                            {"stale_readings", {}}},
           .start =
               [fields, &board](const Conditions& conditions) {
                 return std::make_unique<ReadingsCheck>(fields, board, conditions);
               },
-          .diagnose = diagnose_readings};
+          .diagnose = [&board](const StepRecord& step) { return diagnose_readings_by(step, board.curve); }};
 }
 
 }  // namespace oxirig

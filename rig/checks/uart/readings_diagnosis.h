@@ -7,5 +7,7 @@
 namespace oxirig {
 
 std::vector<RankedCause> diagnose_readings(const StepRecord& step);
+/// The same for a board with another curve than the usual.
+std::vector<RankedCause> diagnose_readings_by(const StepRecord& step, const Curve& curve);
 
 }  // namespace oxirig

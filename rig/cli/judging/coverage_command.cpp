@@ -67,6 +67,7 @@ void print_coverage_json(const Coverage& coverage, const GoodBoards& good) {
                        {"max_board_seconds", good.longest_s},
                        {"faults", coverage.faults.size()},
                        {"escapes", faults_with(coverage, &FaultTrials::escape)},
+                       {"undecided_faults", faults_with(coverage, &FaultTrials::undecided)},
                        {"misdiagnosed", faults_with(coverage, &FaultTrials::misdiagnosis)},
                        {"rejected", CoverageJson::array()},
                        {"catalogue", CoverageJson::array()}};
@@ -85,6 +86,7 @@ void print_coverage_text(const Coverage& coverage, const GoodBoards& good, const
   fmt::print("  false rejects  {}, of which {} undecided\n", good.rejects.size(), good.undecided);
   fmt::print("  faults         {}\n", coverage.faults.size());
   fmt::print("  escapes        {}\n", faults_with(coverage, &FaultTrials::escape).size());
+  fmt::print("  undecided      {}\n", faults_with(coverage, &FaultTrials::undecided).size());
   fmt::print("  misdiagnosed   {}\n", faults_with(coverage, &FaultTrials::misdiagnosis).size());
   const auto detail = [](const char* kind, const std::string& flags, const Trial& trial) {
     fmt::print("\n{} with {}--seed {}: {}\n", kind, flags, trial.seed, outcome_name(trial.outcome));
@@ -95,6 +97,7 @@ void print_coverage_text(const Coverage& coverage, const GoodBoards& good, const
   for (const FaultTrials& entry : coverage.faults) {
     const std::string flags = fmt::format("--fault {} ", entry.fault.name);
     if (const Trial* trial = entry.escape()) detail("Escape", flags, *trial);
+    if (const Trial* trial = entry.undecided()) detail("Undecided", flags, *trial);
     if (const Trial* trial = entry.misdiagnosis()) detail("Misdiagnosis", flags, *trial);
   }
 }

@@ -9,9 +9,13 @@
 #include "rig/cli/judging/terminal.h"
 #include "rig/config/slots.h"
 #include "rig/jobs/board/test_board.h"
+#include "rig/jobs/shards/side_by_side.h"
+#include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
 namespace {
+
+constexpr uint64_t kMostJobs = 256;
 
 Record heading_from(const Arguments& arguments, const BenchRequest& request) {
   if (arguments.has("--seed") && !request.station.bench) {
@@ -27,8 +31,13 @@ Record heading_from(const Arguments& arguments, const BenchRequest& request) {
 
 int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   const AbortFlag& abort = abort_on_signals();
-  const std::unique_ptr<Job> job =
-      load_job(toolkit, arguments.text("PLAN"), arguments.text("--station"), arguments.text("--board"));
+  const auto load = [&] {
+    return load_job(toolkit, arguments.text("PLAN"), arguments.text("--station"), arguments.text("--board"));
+  };
+  const std::unique_ptr<Job> job = load();
+  const uint64_t jobs = arguments.integer("--jobs", 1, kMostJobs).value_or(1);
+  if (jobs > 1 && arguments.has("--shard"))
+    throw InputError("give --jobs or --shard, not both. --jobs runs every shard.");
   if (arguments.has("--firmware") && arguments.text("--firmware").empty())
     throw InputError("--firmware: the file's name is empty. Name the image, or leave the option out.");
   NightlyOptions nightly(arguments);
@@ -53,9 +62,16 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   if (arguments.has("--on-failure"))
     options.stop_at_first_failure = arguments.choice("--on-failure", {"stop", "continue"}) == "stop";
   Bench bench = assemble_bench(toolkit.drivers, request);
-  const TestedBoard tested = test_board(*job, bench, options, result_places(arguments, job->station),
-                                        choose_procedure(*job, {.dry_run = arguments.has("--dry-run")}),
-                                        std::bind_front(&NightlyOptions::amend, &nightly));
+  const Procedure procedure = choose_procedure(*job, {.dry_run = arguments.has("--dry-run")});
+  std::optional<SideBySide> shards;
+  if (jobs > 1) shards.emplace(toolkit, load, request, jobs);
+  for (const std::string& warning : foreseen_idle_limits(*job, bench))
+    fmt::print(stderr, "warning: {}\n", printable(warning));
+  const auto run = [&](const RunOptions& complete) {
+    return shards ? shards->run(complete) : run_plan(*job, bench, complete, procedure);
+  };
+  const TestedBoard tested = test_board_by(run, *job, bench, options, result_places(arguments, job->station),
+                                           std::bind_front(&NightlyOptions::amend, &nightly));
   if (!tested.streak.empty()) fmt::print(stderr, "warning: {}\n", tested.streak);
   nightly.show();
   return show_result(tested.record, tested.folder, arguments);
@@ -86,6 +102,7 @@ Command run_command(const Toolkit& toolkit) {
                   {"--firmware", "FILE", "An image to flash, or to run in an emulated board"},
                   baseline_option(),
                   shard_option(),
+                  {"--jobs", "N", "Virtual stations: run up to N shards of the plan side by side"},
                   {"--on-failure", "stop|continue",
                    "What follows a step that fails (default: as the plan says)"},
                   {"--dry-run", "", "Calibration plans: fit the curve, but write nothing to the board"},

@@ -63,7 +63,7 @@ TEST(VirtualRtl, MutantsAreCaught) {
 TEST(VirtualRtl, ADesignThatEndsOrHangsTheSimulationFails) {
   const Scratch scratch;
   for (const auto& [body, sign] : {std::pair{"always @(posedge clk) if (!reset) $finish;", "$finish"},
-                                   {"always @(posedge clk) if (!reset) $stop;", "crashed its emulator"},
+                                   {"always @(posedge clk) if (!reset) $stop;", "stopped its simulation"},
                                    {"always @(posedge clk) while (rx) $c(\"sched_yield();\");", "hung"}}) {
     const Finished finished = run_design(scratch, design_with(body));
     EXPECT_EQ(finished.exit_code, 1) << body << finished.err;

@@ -49,9 +49,9 @@ void keep_result(TestedBoard& tested, OpenRun& stored) {
   }
 }
 
-TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& database,
-                         const std::filesystem::path& out, const Procedure& procedure,
-                         const Amendment& amend) {
+TestedBoard run_and_keep(const std::function<Record(const RunOptions&)>& run, const Job& job,
+                         const Bench& bench, RunOptions options, Sql& database,
+                         const std::filesystem::path& out, const Amendment& amend) {
   OpenRun stored(database, options.heading);
   TestedBoard tested;
   options.keep_evidence = [&](const Evidence& evidence) {
@@ -59,7 +59,7 @@ TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& 
   };
   try {
     tested.folder = new_run_folder(out, options.heading);
-    tested.record = run_plan(job, bench, options, procedure);
+    tested.record = run(options);
   } catch (const InputError&) {
     stored.withdraw();
     throw;
@@ -80,20 +80,27 @@ TestedBoard run_and_keep(const Job& job, Bench& bench, RunOptions options, Sql& 
 
 TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
                        const Procedure& procedure, const Amendment& amend) {
+  const Procedure chosen = procedure ? procedure : choose_procedure(job);
+  return test_board_by([&](const RunOptions& complete) { return run_plan(job, bench, complete, chosen); },
+                       job, bench, std::move(options), places, amend);
+}
+
+TestedBoard test_board_by(const std::function<Record(const RunOptions& options)>& run, const Job& job,
+                          const Bench& bench, RunOptions options, const ResultPlaces& places,
+                          const Amendment& amend) {
   Record& heading = options.heading;
   const LineSettings line = line_settings(job.station);
   const bool known_good = is_known_good(line, heading.serial);
   if (!known_good) check_serial(job.plan, heading.serial);
   check_plan_fits(job, bench, options);
   if (!options.firmware.empty() && !bench.firmware) check_flash_image(options.firmware);
-  const Procedure chosen = procedure ? procedure : choose_procedure(job);
   complete_heading(heading, job, bench);
   if (known_good) mark_known_good(heading);
 
   const auto database = open_station_database(places.database);
   const std::string due = known_good_due(line, latest_known_good(*database, line, heading));
   if (!due.empty() && !known_good) throw RigError(due);
-  TestedBoard tested = run_and_keep(job, bench, options, *database, places.reports, chosen, amend);
+  TestedBoard tested = run_and_keep(run, job, bench, options, *database, places.reports, amend);
   try {
     if (tested.record.outcome == Outcome::fail) tested.streak = failure_streak(*database, line, heading);
   } catch (const RigError&) {

@@ -22,4 +22,9 @@ using Amendment = std::function<void(Record& record, const std::filesystem::path
 TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
                        const Procedure& procedure = {}, const Amendment& amend = {});
 
+/// The same, where `run` makes the record in place of run_plan(), as on several benches like `bench`.
+TestedBoard test_board_by(const std::function<Record(const RunOptions& options)>& run, const Job& job,
+                          const Bench& bench, RunOptions options, const ResultPlaces& places,
+                          const Amendment& amend = {});
+
 }  // namespace oxirig

@@ -103,7 +103,22 @@ Findings findings_of(const Analysis& analysis) {
       reading = Reading::unresolved(fmt::format("the capture lasts only {}", format_si(seconds, "s")));
   }
   findings.add(kSupplyCurrent, Reading::not_applicable("a capture does not hold the supply's current"));
+  for (const char* name : {kCurveError, kDamagedCurvesUsed})
+    findings.add(name, Reading::not_applicable("a capture does not hold the board's replies"));
   return findings;
+}
+
+/// As in a run, nothing that a faulty probe has seen is held against the board.
+void withhold_verdict(StepRecord& step, const std::string& reason) {
+  std::erase_if(step.measurements, [](const Measurement& measurement) { return !measurement.value; });
+  for (Measurement& measurement : step.measurements) {
+    if (measurement.outcome <= Outcome::pass) continue;
+    measurement.outcome = Outcome::skipped;
+    measurement.at_s.reset();
+    measurement.note = "a probe is at fault";
+  }
+  step.outcome = Outcome::error;
+  step.note = reason;
 }
 
 class CaptureJudge {
@@ -138,7 +153,7 @@ class CaptureJudge {
   Record capture_record() const {
     const JudgedPart asked{request_.from_s.value_or(0), request_.to_s.value_or(kMaxCaptureSeconds)};
     Result result = judge_part(asked);
-    if (result.record.outcome == Outcome::fail && result.conditions.stimulus_is_told && !request_.from_s) {
+    if (result.record.outcome != Outcome::pass && result.conditions.stimulus_is_told && !request_.from_s) {
       if (const auto quiet = find_quiet_start(*open(), board_, result.conditions))
         allow_for(*quiet, asked, result);
     }
@@ -220,6 +235,9 @@ class CaptureJudge {
       step.outcome = Outcome::error;
       step.note = fmt::format("a pass needs at least {} of capture", format_si(kTooShortS, "s"));
     }
+    if (!findings.rig_doubts.empty() && !analysis.conditions().ideal_probes)
+      withhold_verdict(step, join(findings.rig_doubts, " "));
+    std::ranges::copy(findings.warnings, std::back_inserter(record.warnings));
     step.name = name;
     step.start_s = analysis.conditions().start_s;
     step.seconds = record.board_seconds;
@@ -263,10 +281,9 @@ class CaptureJudge {
   void explain(Record& record, const Findings& findings) const {
     conclude(record);
     record.diagnosis = diagnose(checks_, record.steps);
-    // A stored capture cannot be taken again, so a doubt about its probes is a cause to consider, not a
-    // retest.
-    for (const std::string& doubt : findings.rig_doubts)
-      record.diagnosis.insert(record.diagnosis.begin(), {"probe", doubt});
+    if (record.outcome == Outcome::error) {
+      for (const std::string& doubt : findings.rig_doubts) record.diagnosis.push_back({"probe", doubt});
+    }
     if (record.steps.front().outcome == Outcome::skipped)
       record.diagnosis.push_back({"rig", "Every check was skipped. Give --spo2 and --hr, or more channels."});
   }

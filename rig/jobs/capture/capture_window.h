@@ -24,11 +24,12 @@ class CaptureWindow : public CaptureSource {
 /// A capture that was started before its board was.
 struct QuietStart {
   double until_s = 0;              ///< when the first pin but TX moves
-  std::optional<double> banner_s;  ///< where the board then gives its version, which shows a power-up
+  std::optional<double> banner_s;  ///< where its banner, or TX coming to life, shows a power-up
   std::string version;
 };
 
-/// Nothing where the pins are already pulsing as the capture begins, or never do.
+/// Nothing where there is no early banner, and the pins are already pulsing as the capture begins, or never
+/// do.
 std::optional<QuietStart> find_quiet_start(CaptureSource& capture, const Board& board,
                                            const Conditions& conditions);
 

@@ -50,21 +50,35 @@ const Trial* FaultTrials::escape() const {
   });
 }
 
+const Trial* FaultTrials::undecided() const {
+  return first_that(trials,
+                    [&](const Trial& trial) { return !fault.in_rig && trial.outcome == Outcome::error; });
+}
+
 const Trial* FaultTrials::misdiagnosis() const {
   return first_that(trials, [&](const Trial& trial) {
-    return trial.outcome != Outcome::pass && !fault.cause.empty() && trial.cause.id != fault.cause;
+    return trial.outcome == (fault.in_rig ? Outcome::error : Outcome::fail) && !fault.cause.empty() &&
+           trial.cause.id != fault.cause;
   });
 }
 
 Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards, size_t repeats,
                           uint64_t seed, const AbortFlag& abort) {
+  return measure_coverage(toolkit, job, boards,
+                          repeats > 0 ? fault_catalogue(*toolkit.families, job.board) : std::vector<Fault>(),
+                          repeats, seed, abort);
+}
+
+Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
+                          const std::vector<Fault>& faults, size_t repeats, uint64_t seed,
+                          const AbortFlag& abort) {
   const Bench sample = assemble_bench(toolkit.drivers, {job.station, job.board});
   check_plan_fits(job, sample, {});
   Coverage coverage{.good = std::vector<Trial>(boards)};
-  for (Fault& fault : repeats > 0 ? fault_catalogue(*toolkit.families, job.board) : std::vector<Fault>()) {
+  for (const Fault& fault : faults) {
     if (fault.name.starts_with("serial") && fault.in_rig && !sample.serial) continue;
     if (sample.firmware && !can_have(toolkit, job, fault.name)) continue;
-    coverage.faults.push_back({std::move(fault), std::vector<Trial>(repeats)});
+    coverage.faults.push_back({fault, std::vector<Trial>(repeats)});
   }
   std::vector<std::pair<Trial*, std::string>> work;
   work.reserve(boards + coverage.faults.size() * repeats);

@@ -20,7 +20,9 @@ struct FaultTrials {
 
   /// A faulty board passed, or a fault of the rig ended as anything but an error.
   const Trial* escape() const;
-  /// It was stopped, but the first diagnosis names another cause.
+  /// A faulty board ended as an error, and so was neither passed nor caught.
+  const Trial* undecided() const;
+  /// It was caught, but the first diagnosis names another cause.
   const Trial* misdiagnosis() const;
 };
 
@@ -33,5 +35,9 @@ struct Coverage {
 /// `seed`.
 Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards, size_t repeats,
                           uint64_t seed, const AbortFlag& abort);
+/// The same for chosen faults alone.
+Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
+                          const std::vector<Fault>& faults, size_t repeats, uint64_t seed,
+                          const AbortFlag& abort);
 
 }  // namespace oxirig

@@ -1,1 +1,1 @@
-oxirig_folder(evidence USES base files sequencer)
+oxirig_folder(evidence USES base files sequencer settings)

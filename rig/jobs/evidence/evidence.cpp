@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "rig/base/text.h"
+#include "rig/settings/toml_text.h"
 
 namespace oxirig {
 namespace {
@@ -27,12 +28,6 @@ class RenamedCapture : public CaptureSource {
   CaptureSource& source_;
   CaptureInfo info_;
 };
-
-std::string toml_text(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char c : printable(text)) quoted.append(c == '"' || c == '\\' ? "\\" : "") += c;
-  return quoted + '"';
-}
 
 std::string toml_table(const char* name, const std::map<std::string, double>& values) {
   std::string text = fmt::format("\n[{}]\n", name);
@@ -76,6 +71,7 @@ std::string step_text(const Evidence& evidence, bool simulated) {
       "format = 1\nstep = {}\nsimulated = {}\nfrom_nothing = {}\ntimebase_ppm = {:#}\n",
       toml_text(evidence.step.name), simulated, conditions.from_nothing, conditions.capture->timebase_ppm);
   if (conditions.port_latency_s) text += fmt::format("port_latency_s = {:#}\n", *conditions.port_latency_s);
+  if (conditions.ideal_probes) text += "ideal_probes = true\n";
   std::map<std::string, double> times;
   for (const auto& [name, time_s] :
        std::map<std::string, std::optional<double>>{{"presented", conditions.presented_s},
@@ -158,6 +154,7 @@ std::optional<StoredStep> read_evidence(CaptureFile& capture, const std::string&
   conditions.pulse_rate_changed_s = time_s("pulse_rate_changed");
   conditions.pulse_began_s = time_s("pulse_began");
   conditions.from_nothing = root["from_nothing"].flag();
+  conditions.ideal_probes = root.flag_or("ideal_probes", false);
   conditions.settings = numbers_in(root.table("settings"));
   conditions.remembered = numbers_in(root.table("remembered"));
   if (root.has("stimulus")) conditions.stimulus = finger_from_values(numbers_in(root.table("stimulus")));

@@ -7,7 +7,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "rig/signal/pleth/by_phase.h"
 #include "rig/signal/pleth/filters.h"
+#include "rig/signal/pleth/residual.h"
 #include "rig/signal/pleth/upstrokes.h"
 
 namespace oxirig {
@@ -23,19 +25,6 @@ Wave without_mean(Wave wave) {
   const double mean = mean_of(wave);
   for (double& value : wave) value -= mean;
   return wave;
-}
-
-/// Fills `out` with the values at `first_s`, `first_s + step_s` and so on.
-void sample_evenly(const std::vector<double>& time_s, const std::vector<double>& values, double first_s,
-                   double step_s, std::span<double> out) {
-  auto next = static_cast<size_t>(std::upper_bound(time_s.begin(), time_s.end(), first_s) - time_s.begin());
-  next = std::clamp<size_t>(next, 1, time_s.size() - 1);
-  for (size_t i = 0; i < out.size(); ++i) {
-    const double at_s = first_s + step_s * static_cast<double>(i);
-    while (next + 1 < time_s.size() && time_s[next] < at_s) ++next;
-    const double share = std::clamp((at_s - time_s[next - 1]) / (time_s[next] - time_s[next - 1]), 0.0, 1.0);
-    out[i] = values[next - 1] + share * (values[next] - values[next - 1]);
-  }
 }
 
 std::vector<double> upstroke_times(const Stretch& stretch) {
@@ -63,46 +52,11 @@ struct CutBeat {
   double ir_level = 0;
 };
 
-/// One colour with kPhases samples in each beat, so that the pulse repeats exactly however its rate varies.
-class ByPhase {
- public:
-  /// What there is of a beat before the first upstroke and after the last helps to place the baseline.
-  ByPhase(const Stretch& stretch, const std::vector<double>& light, const std::vector<double>& upstrokes_s,
-          double lead_s) {
-    const auto append = [&](double first_s, double step_s, size_t count) {
-      light_.resize(light_.size() + count);
-      sample_evenly(stretch.time_s, light, first_s + lead_s, step_s, std::span(light_).last(count));
-    };
-    const auto step_s = [&](size_t beat) { return (upstrokes_s[beat + 1] - upstrokes_s[beat]) / kPhases; };
-    const auto steps_in = [](double seconds, double step) {
-      return static_cast<size_t>(std::clamp(seconds / step - kUnsettledPhases, 0.0, double{kPhases}));
-    };
-    const size_t last = upstrokes_s.size() - 2;
-    first_ = steps_in(upstrokes_s.front() - stretch.time_s.front(), step_s(0));
-    append(upstrokes_s.front() - step_s(0) * static_cast<double>(first_), step_s(0), first_);
-    for (size_t beat = 0; beat <= last; ++beat) append(upstrokes_s[beat], step_s(beat), kPhases);
-    append(upstrokes_s.back(), step_s(last),
-           steps_in(stretch.time_s.back() - upstrokes_s.back(), step_s(last)));
-    baseline_ = baseline_under(light_, kPhases);
-  }
-
-  double level(size_t beat) const { return baseline_[first_ + beat * kPhases + kPhases / 2]; }
-
-  Wave absorption(size_t beat) const {
-    Wave wave{};
-    const size_t from = first_ + beat * kPhases;
-    for (size_t i = 0; i < kPhases; ++i) wave[i] = 1 - light_[from + i] / baseline_[from + i];
-    return without_mean(wave);
-  }
-
- private:
-  static constexpr double kUnsettledPhases =
-      3;  ///< at each end of a stretch, where smoothing bends the light
-
-  std::vector<double> light_;
-  std::vector<double> baseline_;
-  size_t first_ = 0;
-};
+Wave absorption_in(const ByPhase& colour, size_t beat) {
+  Wave wave{};
+  colour.absorption(beat, wave);
+  return without_mean(wave);
+}
 
 std::vector<CutBeat> cut_beats(const Stretch& stretch, const std::vector<double>& upstrokes_s,
                                double red_lead_s) {
@@ -111,14 +65,14 @@ std::vector<CutBeat> cut_beats(const Stretch& stretch, const std::vector<double>
   periods_s.erase(periods_s.begin());
   const double usual_s = quantile(periods_s, 0.5);
   const double cutoff = std::clamp(14 / usual_s, 10.0, 45.0) / stretch.rate_hz();
-  const ByPhase red(stretch, smoothed(stretch.red, cutoff), upstrokes_s, red_lead_s);
-  const ByPhase ir(stretch, smoothed(stretch.ir, cutoff), upstrokes_s, 0);
+  const ByPhase red(stretch, smoothed(stretch.red, cutoff), upstrokes_s, red_lead_s, kPhases);
+  const ByPhase ir(stretch, smoothed(stretch.ir, cutoff), upstrokes_s, 0, kPhases);
 
   std::vector<CutBeat> cuts;
   for (size_t i = 0; i < periods_s.size(); ++i) {
     if (periods_s[i] < 0.6 * usual_s || periods_s[i] > 1.6 * usual_s) continue;
-    cuts.push_back(
-        {upstrokes_s[i], periods_s[i], red.absorption(i), ir.absorption(i), red.level(i), ir.level(i)});
+    cuts.push_back({upstrokes_s[i], periods_s[i], absorption_in(red, i), absorption_in(ir, i), red.level(i),
+                    ir.level(i)});
   }
   return cuts;
 }
@@ -215,6 +169,8 @@ Beats measure_beats(const Stretch& stretch, double red_lead_s) {
     total_s += cut.period_s;
   }
   result.form = landmarks(wave, total_s / static_cast<double>(cuts.size()));
+  result.residual = measure_residual(stretch, upstrokes_s, red_lead_s);
+  for (Beat& beat : result.beats) beat.ratio_noise = result.residual.ratio_noise;
   return result;
 }
 

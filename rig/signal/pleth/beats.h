@@ -24,6 +24,7 @@ struct Beat {
   double ir_perfusion = 0;
   double red_noise = 0;  ///< the standard uncertainty of red_perfusion that white noise explains
   double ir_noise = 0;
+  double ratio_noise = 0;  ///< the standard uncertainty of its R that all of the residual explains
 };
 
 /// The landmarks of the average beat. Heights are shares of the systolic peak.
@@ -33,9 +34,19 @@ struct PulseForm {
   std::optional<double> diastolic_height;
 };
 
+/// What is left below 40 Hz when the pulse is taken out, as rms shares of the light.
+struct Residual {
+  double seconds = 0;  ///< that it was measured over
+  double red = 0;
+  double ir = 0;
+  double ratio_noise = 0;
+  double tone_hz = 0;  ///< where one frequency has most of it
+};
+
 struct Beats {
   std::vector<Beat> beats;  ///< without those that movement or a missed upstroke has spoilt
   PulseForm form;
+  Residual residual;
 };
 
 /// `red_lead_s` is how long before its time the red value of each sample was taken.

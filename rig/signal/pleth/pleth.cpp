@@ -5,6 +5,8 @@
 #include <numeric>
 
 #include "rig/signal/pleth/filters.h"
+#include "rig/signal/pleth/residual.h"
+#include "rig/signal/pleth/tone.h"
 
 namespace oxirig {
 namespace {
@@ -16,8 +18,6 @@ constexpr size_t kMaxStretchSamples = 200'000;
 constexpr size_t kMaxKeptBeats = 4096;
 constexpr double kSlowestBeatS = 60.0 / 25;
 constexpr double kLongestPauseS = 0.15;
-/// A pulse of 300 a minute has next to nothing above this, and mains hum is just beyond it.
-constexpr double kNoiseAboveHz = 40;
 
 template <class Value>
 Estimate mean_over(const std::vector<Beat>& beats, Value value) {
@@ -72,14 +72,15 @@ Spread spread_of_runs(const std::vector<Beat>& beats) {
   return {std::min(least + doubt, middle), std::max(greatest - doubt, middle)};
 }
 
-/// The uncertainty is the larger of what the beats' scatter shows and what their noise predicts.
+/// The uncertainty is the larger of what the beats' scatter shows, and what white noise or the whole residual
+/// predicts.
 Estimate estimate_ratio(const std::vector<Beat>& beats) {
   const double ir = mean_over(beats, [](const Beat& beat) { return beat.ir_perfusion; }).value;
   const double ratio = mean_over(beats, [](const Beat& beat) { return beat.red_perfusion; }).value / ir;
   const Estimate misfit =
       mean_over(beats, [&](const Beat& beat) { return beat.red_perfusion - ratio * beat.ir_perfusion; });
   const Estimate variance = mean_over(beats, [&](const Beat& beat) {
-    return std::pow(std::hypot(beat.red_noise, ratio * beat.ir_noise), 2);
+    return std::pow(std::max(std::hypot(beat.red_noise, ratio * beat.ir_noise), beat.ratio_noise * ir), 2);
   });
   return {ratio,
           std::max(misfit.uncertainty, std::sqrt(variance.value / static_cast<double>(beats.size()))) / ir};
@@ -122,6 +123,19 @@ double least_swing(const Stretch& stretch, double window_s) {
 
 double mean_of(const std::vector<double>& light) {
   return std::accumulate(light.begin(), light.end(), 0.0) / static_cast<double>(light.size());
+}
+
+void add_residual(Residual& total, const Residual& more) {
+  if (more.seconds == 0) return;
+  if (std::max(more.red, more.ir) >= 0.7 * std::max(total.red, total.ir)) total.tone_hz = more.tone_hz;
+  const double share = more.seconds / (total.seconds += more.seconds);
+  total.red = std::sqrt(std::lerp(total.red * total.red, more.red * more.red, share));
+  total.ir = std::sqrt(std::lerp(total.ir * total.ir, more.ir * more.ir, share));
+}
+
+double period_scatter(const std::vector<Beat>& beats) {
+  const Estimate period = mean_over(beats, [](const Beat& beat) { return beat.period_s; });
+  return period.uncertainty * std::sqrt(static_cast<double>(beats.size())) / period.value;
 }
 
 double products_from(size_t from, const HighBand& one, const HighBand& other) {
@@ -171,11 +185,22 @@ void Pleth::add_stretch_to(Totals& totals) const {
     totals.red_squares += products_from(from, red, red) / (red_level * red_level);
     totals.ir_squares += products_from(from, ir, ir) / (ir_level * ir_level);
     totals.shared_products += products_from(from, red, ir) / (red_level * ir_level);
+    for (size_t i = from; i < times.size(); ++i) {
+      const double red_square = red.values[i] * red.values[i] / (red_level * red_level);
+      const double ir_square = ir.values[i] * ir.values[i] / (ir_level * ir_level);
+      totals.fourth_powers += red_square * red_square + ir_square * ir_square;
+    }
     totals.noise_samples += times.size() - from;
+    if (std::max(totals.red_squares, totals.ir_squares) >
+        kNoiseWorthNaming * kNoiseWorthNaming * static_cast<double>(totals.noise_samples))
+      totals.noise_tone_hz =
+          stretch_.rate_hz() *
+          strongest_tone(std::span((totals.red_squares > totals.ir_squares ? red : ir).values).subspan(from));
     totals.noise_until_s = times.back();
   }
 
   const Beats found = measure_beats(stretch_, red_lead_s_);
+  add_residual(totals.residual, found.residual);
   const double beat_s = found.beats.empty() ? kSlowestBeatS : 60 / median_rate(found.beats);
   if (!found.beats.empty() || times.back() - times.front() > 1.5 * beat_s)
     totals.least_swing = std::min(totals.least_swing, least_swing(stretch_, 1.5 * beat_s));
@@ -210,6 +235,10 @@ PlethResult Pleth::result() const {
     result.red_noise_pct = noise(totals.red_squares);
     result.ir_noise_pct = noise(totals.ir_squares);
     result.shared_noise_power = 1e4 * totals.shared_products / count;
+    result.noise_tone_hz = totals.noise_tone_hz;
+    // The kurtosis of normal noise is 3.
+    result.noise_is_sudden = count * totals.fourth_powers >
+                             10 * (std::pow(totals.red_squares, 2) + std::pow(totals.ir_squares, 2));
   }
   if (totals.beats.empty()) return result;
   const std::vector<Beat> usual = with_usual_ratio(totals.beats);
@@ -228,7 +257,11 @@ PlethResult Pleth::result() const {
       .ratio_beats = {least_ratio, greatest_ratio},
       .pulse_rate_beats = {60 / longest.period_s, 60 / shortest.period_s},
       .weakest_pct = 100 * totals.least_swing,
-      .unbroken = totals.unbroken && totals.stride == 1};
+      .unbroken = totals.unbroken && totals.stride == 1,
+      .red_residual_pct = 100 * totals.residual.red,
+      .ir_residual_pct = 100 * totals.residual.ir,
+      .residual_tone_hz = totals.residual.tone_hz,
+      .period_scatter = period_scatter(totals.beats)};
   return result;
 }
 

@@ -34,6 +34,11 @@ struct PulseResult {
   Spread pulse_rate_beats;  ///< likewise
   double weakest_pct = 0;   ///< the least that the infrared light swung in the time of a beat and a half
   bool unbroken = false;    ///< no beat is missing or spoilt between the first and the last
+  /// The rms of what is left below 40 Hz when the pulse is taken out, against the level.
+  double red_residual_pct = 0;
+  double ir_residual_pct = 0;
+  double residual_tone_hz = 0;  ///< where one frequency has most of it
+  double period_scatter = 0;    ///< the standard deviation of the beats' lengths, as a share of their mean
 };
 
 struct PlethResult {
@@ -43,6 +48,8 @@ struct PlethResult {
   std::optional<Estimate> red_noise_pct;
   std::optional<Estimate> ir_noise_pct;
   double shared_noise_power = 0;  ///< the covariance of those two, in percent squared
+  double noise_tone_hz = 0;       ///< where one frequency has most of that noise
+  bool noise_is_sudden = false;   ///< it comes in rare steps or spikes
 };
 
 /// Holds at most 20 s of samples and a few thousand beats, however long it runs.
@@ -74,6 +81,9 @@ class Pleth {
     double noise_until_s = -1e300;
     bool unbroken = true;
     double least_swing = 1;
+    double fourth_powers = 0;  ///< of both colours' noise
+    double noise_tone_hz = 0;
+    Residual residual;
   };
   void add_stretch_to(Totals& totals) const;
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <optional>
 #include <utility>
@@ -20,6 +21,8 @@ constexpr double kLeastRhythm = 0.35;
 /// Filtering lends drift a rhythm, so what is found only that way must repeat more closely.
 constexpr double kLeastFilteredRhythm = 0.75;
 constexpr double kBreathingBelowHz = 0.5;
+/// Below this, the best repetition may be a chance likeness of uneven beats.
+constexpr double kSureRhythm = 0.8;
 
 struct Rise {
   double place = 0;     ///< in samples
@@ -60,8 +63,13 @@ double likeness(const std::vector<float>& signal, size_t lag) {
   return energy > 0 ? 2 * product / energy : 0;
 }
 
-/// The shortest lag, in samples, at which the signal nearly repeats: one beat, or half of one.
-std::optional<double> time_scale(std::span<const double> blood, double least_rhythm) {
+struct Rhythm {
+  double scale =
+      0;  ///< the shortest lag, in samples, at which the signal nearly repeats: one beat, or half of one
+  double likeness = 0;
+};
+
+Rhythm rhythm_of(std::span<const double> blood) {
   const std::vector<float> signal = rhythm_signal(blood);
   const auto shortest = static_cast<size_t>(kShortestBeatS * kUpstrokeRateHz / 2);
   const size_t longest =
@@ -80,11 +88,11 @@ std::optional<double> time_scale(std::span<const double> blood, double least_rhy
     dipped = dipped || now < std::max(0.0, best - 0.4) || (best == 0 && now < 0.5);
     older = std::exchange(old, now);
   }
-  if (best < least_rhythm) return std::nullopt;
+
   for (const auto& [lag, height] : peaks) {
-    if (height >= 0.65 * best) return 2.0 * static_cast<double>(lag);
+    if (height >= 0.65 * best) return {2.0 * static_cast<double>(lag), best};
   }
-  return std::nullopt;
+  return {};
 }
 
 /// The climb across each sample, less the climb of the baseline. It is 0 near the ends, where it is not
@@ -181,6 +189,15 @@ bool alternate(const std::vector<Rise>& rises) {
   return typical < 0.82 && (quantile(notch, 0.5) > 0.3 || quantile(sharpness, 0.5) < 0.92);
 }
 
+/// Uneven beats alternate by chance for a while, but not throughout.
+bool never_fail_to_alternate(const std::vector<Rise>& rises) {
+  for (size_t i = 2; i < rises.size(); ++i) {
+    if ((rises[i].strength > rises[i - 1].strength) == (rises[i - 1].strength > rises[i - 2].strength))
+      return false;
+  }
+  return rises.size() >= 10;
+}
+
 std::vector<Rise> without_diastolic(const std::vector<Rise>& rises) {
   std::vector<Rise> systolic;
   for (size_t i = 0; i < rises.size(); ++i) {
@@ -191,8 +208,48 @@ std::vector<Rise> without_diastolic(const std::vector<Rise>& rises) {
   return systolic;
 }
 
+/// The usual time between rises, in samples, for a pulse too uneven to repeat. Its upstrokes still stand well
+/// clear of all other rises, which those of noise do not.
+std::optional<double> uneven_scale(std::span<const double> blood) {
+  constexpr size_t kReach = 5;
+  constexpr size_t kLeastUpstrokes = 5;
+  const std::vector<double> smooth = smoothed(blood, 10 / kUpstrokeRateHz);
+  std::vector<double> climb =
+      climbs(smooth, kReach, std::min(smooth.size() / 2, static_cast<size_t>(kUpstrokeRateHz)));
+  if (is_upside_down(climb)) std::ranges::transform(climb, climb.begin(), std::negate());
+  const double tall = quantile(climb, 0.97);
+  std::vector<double> strong;
+  std::vector<double> weak;
+  std::vector<double> gaps;
+  size_t last = 0;
+  for (auto from = climb.begin(); from != climb.end();) {
+    const auto to = std::find_if(from, climb.end(), [](double value) { return value <= 0; });
+    const auto peak = std::max_element(from, to);
+    if (from != to) (*peak > 0.45 * tall ? strong : weak).push_back(*peak);
+    if (from != to && *peak > 0.45 * tall) {
+      const auto place = static_cast<size_t>(peak - climb.begin());
+      if (strong.size() > 1) gaps.push_back(static_cast<double>(place - last));
+      last = place;
+    }
+    from = to == climb.end() ? to : to + 1;
+  }
+  if (strong.size() < kLeastUpstrokes || (!weak.empty() && quantile(strong, 0.25) < 2 * quantile(weak, 0.75)))
+    return std::nullopt;
+  const double usual = quantile(gaps, 0.5);
+  const bool like_beats = quantile(gaps, 0.1) > 0.4 * usual && quantile(gaps, 0.9) < 2 * usual &&
+                          quantile(strong, 0.9) < 2.6 * quantile(strong, 0.1);
+  if (!like_beats || usual < kShortestBeatS * kUpstrokeRateHz || usual > kLongestBeatS * kUpstrokeRateHz)
+    return std::nullopt;
+  return usual;
+}
+
 std::vector<double> upstrokes_in(std::span<const double> blood, double noise, double least_rhythm) {
-  const auto scale = time_scale(blood, least_rhythm);
+  const Rhythm rhythm = rhythm_of(blood);
+  std::optional<double> scale = least_rhythm == kLeastRhythm ? uneven_scale(blood) : std::nullopt;
+  // A pulse has at most two rises, so a rhythm of three or more is chance too.
+  if (scale && rhythm.likeness >= kSureRhythm && rhythm.scale < 2.5 * *scale) scale.reset();
+  const bool uneven = scale.has_value();
+  if (!scale && rhythm.likeness >= least_rhythm) scale = rhythm.scale;
   if (!scale) return {};
   const double cutoff = std::max(5 / *scale, 4 / kUpstrokeRateHz);
   const auto reach = static_cast<size_t>(std::clamp(0.06 * *scale, 2.0, 0.08 * kUpstrokeRateHz));
@@ -203,7 +260,7 @@ std::vector<double> upstrokes_in(std::span<const double> blood, double noise, do
     for (double& value : climb) value = -value;
   }
   std::vector<Rise> rises = strong_rises(smooth, climb, reach, static_cast<size_t>(*scale));
-  if (alternate(rises)) rises = without_diastolic(rises);
+  if (alternate(rises) && (!uneven || never_fail_to_alternate(rises))) rises = without_diastolic(rises);
 
   std::vector<double> times_s;
   std::vector<double> strengths;

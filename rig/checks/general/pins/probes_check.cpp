@@ -3,6 +3,7 @@
 
 #include "rig/checks/general/common/check_table.h"
 #include "rig/checks/general/pins/pin_checks.h"
+#include "rig/checks/probe_watch.h"
 
 namespace oxirig {
 namespace {
@@ -12,45 +13,52 @@ constexpr double kWorkingWithin = 0.05;
 
 class ProbesCheck : public Check {
  public:
-  ProbesCheck(const std::vector<Pin>& pins, std::string witness, const Conditions& conditions)
-      : witness_(std::move(witness)) {
-    for (const Pin& pin : pins) {
-      if (conditions.digital.contains(pin.role)) still_[pin.name] = conditions.digital.at(pin.role);
+  ProbesCheck(const std::vector<std::string>& roles, std::string witness, const Board& board,
+              const Conditions& conditions)
+      : witness_(std::move(witness)), watch_(roles, board, conditions) {
+    for (const std::string& role : roles) {
+      if (conditions.digital.contains(role)) still_[board.find_pin(role)] = conditions.digital.at(role);
     }
   }
 
   void feed(const Signals& signals) override {
+    watch_.feed(signals);
     if (signals.logic == nullptr) return;
     std::erase_if(still_, [&](const auto& pin) { return !signals.logic->traces[pin.second].edges.empty(); });
   }
 
   void report(Findings& findings) const override {
+    watch_.report(findings);
     const Reading* witness = findings.measured(witness_);
-    if (witness == nullptr || !witness->expected ||
-        std::abs(witness->value / *witness->expected - 1) > kWorkingWithin)
-      return;
-    for (const auto& pin : still_) {
-      findings.rig_doubts.push_back(fmt::format(
-          "The board reads the stimulus rightly, which it cannot do without {0}, but the analyzer "
-          "sees no pulse on {0}. Check that probe.",
-          pin.first));
+    const bool reads_rightly = witness != nullptr && witness->expected &&
+                               std::abs(witness->value / *witness->expected - 1) <= kWorkingWithin;
+    // Without a stimulus, a pulse in both colours of the board's samples still shows that both LEDs light.
+    const Reading* ratio = findings.measured("ratio");
+    const bool both_light = ratio != nullptr && !ratio->expected && !ratio->wants_more &&
+                            ratio->value > 0.3 && ratio->value < 3 && ratio->uncertainty < 0.02;
+    for (const auto& [pin, trace] : still_) {
+      if (!reads_rightly && (!both_light || (pin->role != "red" && pin->role != "ir"))) continue;
+      findings.rig_doubts.push_back(
+          fmt::format("The board reads the stimulus rightly, which it cannot do without {0}, but the "
+                      "analyzer sees no pulse on {0}. Check that probe.",
+                      pin->name));
     }
   }
 
  private:
   std::string witness_;
-  std::map<std::string, size_t> still_;
+  ProbeWatch watch_;
+  std::map<const Pin*, size_t> still_;
 };
 
 }  // namespace
 
 CheckRecipe probes_check(const Setting& table, const Board& board) {
   CheckTable check(table.only({"name", "pins", "witness"}), board, {"pins", "witness"});
-  std::vector<Pin> pins;
-  for (const std::string& role : check.digital_pins(table["pins"])) pins.push_back(*board.find_pin(role));
+  const std::vector<std::string> roles = check.digital_pins(table["pins"]);
   return {.start =
-              [pins, witness = measurement_name(table["witness"])](const Conditions& conditions) {
-                return std::make_unique<ProbesCheck>(pins, witness, conditions);
+              [roles, &board, witness = measurement_name(table["witness"])](const Conditions& conditions) {
+                return std::make_unique<ProbesCheck>(roles, witness, board, conditions);
               },
           .refers_to = {table["witness"]}};
 }

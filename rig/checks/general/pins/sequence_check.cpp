@@ -1,7 +1,10 @@
 // Pins that must pulse one after another, in a fixed order that repeats.
+#include <utility>
+
 #include "rig/checks/general/common/check_table.h"
 #include "rig/checks/general/pins/pin_checks.h"
 #include "rig/checks/general/pins/pin_edges.h"
+#include "rig/checks/probe_filter.h"
 
 namespace oxirig {
 namespace {
@@ -9,6 +12,7 @@ namespace {
 struct SequenceSetup {
   std::vector<std::string> order;
   double period_s = 0;  ///< of the whole cycle, where it may not rest
+  const Board* board = nullptr;
 };
 
 class SequenceGauge : public Gauge {
@@ -17,6 +21,7 @@ class SequenceGauge : public Gauge {
       : conditions_(conditions),
         pins_(setup.order, conditions),
         period_s_(setup.period_s),
+        skew_s_(edge_skew_s(*setup.board, conditions)),
         last_rise_s_(conditions.start_s) {
     for (const std::string& role : setup.order) order_.push_back(pins_.bit(role));
   }
@@ -25,21 +30,24 @@ class SequenceGauge : public Gauge {
     if (signals.logic == nullptr) return;
     until_s_ = signals.until_s;
     for (const PinEdge& edge : pins_.merge(*signals.logic)) {
+      const double time_s = static_cast<double>(edge.index) * conditions_.sample_s();
+      count_overlap(time_s);
       if (!edge.rising()) {
         last_fall_ = edge.index;
+        overlap_from_s_.reset();
         continue;
       }
-      const double time_s = static_cast<double>(edge.index) * conditions_.sample_s();
       advance(edge.bit, time_s);
       errors_.add(last_rise_s_, cycles_lost_by(time_s));
       last_rise_s_ = time_s;
       if (edge.levels != edge.bit) {
-        overlaps_.add(time_s);
+        overlap_from_s_ = time_s;
         gaps_.add(time_s, 0);
       } else if (last_fall_) {
         gaps_.add(time_s, static_cast<double>(edge.index - *last_fall_));
       }
     }
+    count_overlap(static_cast<double>(signals.logic->end) * conditions_.sample_s());
   }
 
   std::vector<Reading> readings() const override {
@@ -54,6 +62,12 @@ class SequenceGauge : public Gauge {
   }
 
  private:
+  /// One pin may fall more slowly than the next rises.
+  void count_overlap(double time_s) {
+    if (overlap_from_s_ && time_s - *overlap_from_s_ > skew_s_)
+      overlaps_.add(*std::exchange(overlap_from_s_, std::nullopt));
+  }
+
   /// A cycle that is left out whole keeps the order, so only the time shows it.
   double cycles_lost_by(double time_s) const {
     return period_s_ > 0 ? std::floor((time_s - last_rise_s_) / period_s_) : 0;
@@ -75,6 +89,8 @@ class SequenceGauge : public Gauge {
   const Conditions& conditions_;
   PinEdges pins_;
   double period_s_;
+  double skew_s_;
+  std::optional<double> overlap_from_s_;
   double last_rise_s_;
   double until_s_ = 0;
   std::vector<uint32_t> order_;
@@ -96,7 +112,7 @@ CheckRecipe sequence_check(const Setting& table, const Board& board) {
   check.declare("order_errors", {});
   check.declare("overlaps", {});
   check.declare_microseconds("gap_min_us");
-  return check.recipe<SequenceGauge>(SequenceSetup{order, check.positive_or("period", "s", 0)});
+  return check.recipe<SequenceGauge>(SequenceSetup{order, check.positive_or("period", "s", 0), &board});
 }
 
 }  // namespace oxirig

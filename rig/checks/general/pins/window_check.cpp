@@ -4,6 +4,7 @@
 #include "rig/checks/general/common/check_table.h"
 #include "rig/checks/general/pins/pin_checks.h"
 #include "rig/checks/general/pins/pin_edges.h"
+#include "rig/checks/probe_filter.h"
 
 namespace oxirig {
 namespace {
@@ -12,6 +13,7 @@ struct WindowSetup {
   std::vector<std::string> pins;
   std::vector<std::string> window;
   bool outside = false;
+  const Board* board = nullptr;
 
   std::vector<std::string> all() const {
     std::vector<std::string> roles = pins;
@@ -27,7 +29,8 @@ class WindowGauge : public Gauge {
         pins_(setup.all(), conditions),
         inner_bits_(pins_.bits(setup.pins)),
         window_bits_(pins_.bits(setup.window)),
-        outside_(setup.outside) {}
+        outside_(setup.outside),
+        skew_(1 + static_cast<uint64_t>(edge_skew_s(*setup.board, conditions) / conditions.sample_s())) {}
 
   void feed(const Signals& signals) override {
     if (signals.logic == nullptr) return;
@@ -56,9 +59,9 @@ class WindowGauge : public Gauge {
   bool is_open(uint32_t levels) const { return ((levels & window_bits_) != 0) != outside_; }
   double seconds(uint64_t index) const { return static_cast<double>(index) * conditions_.sample_s(); }
 
-  /// Two pins that change together can land one sample apart, so that much is no violation.
+  /// Two pins that change together can land a sample apart, and further if one rises as the other falls.
   void count_if_astray(uint64_t now) {
-    if (!astray_since_ || now - *astray_since_ < 2) return;
+    if (!astray_since_ || now - *astray_since_ <= skew_) return;
     violations_.add(seconds(*astray_since_));
     astray_since_.reset();
   }
@@ -91,6 +94,7 @@ class WindowGauge : public Gauge {
   uint32_t inner_bits_;
   uint32_t window_bits_;
   bool outside_;
+  uint64_t skew_;  ///< in samples
   bool started_ = false;
   bool inner_ = false;
   bool open_ = false;
@@ -110,7 +114,7 @@ CheckRecipe window_check(const Setting& table, const Board& board) {
   if (outside == table.has("inside"))
     table.refuse("give either 'inside' or 'outside': the pins that make the window.");
   const WindowSetup setup{check.digital_pins(table["pins"]),
-                          check.digital_pins(table[outside ? "outside" : "inside"]), outside};
+                          check.digital_pins(table[outside ? "outside" : "inside"]), outside, &board};
   if (setup.all().size() > 32) table.refuse("this has more than 32 pins. Split it.");
   for (const std::string& role : setup.pins) {
     if (std::ranges::count(setup.window, role) > 0)

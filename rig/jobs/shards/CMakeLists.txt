@@ -1,0 +1,1 @@
+oxirig_folder(shards_job USES calibration_procedure regression sequencer toolkit)
