@@ -44,6 +44,10 @@ TEST(ComparisonReports, EachNamesTheRegressionAndTheSimulation) {
   EXPECT_THAT(comparison_markdown(runs),
               HasSubstr("| MOVED | spo2-90 | reported_spo2 | 90.00 % | 89.20 % |"));
   EXPECT_THAT(comparison_html(runs), HasSubstr("old, aligned"));
+  EXPECT_THAT(comparison_console(runs),
+              testing::StartsWith("Cause: No limit is newly broken, but reported_spo2 has fallen in 1 step"));
+  EXPECT_THAT(comparison_html(runs), testing::AllOf(HasSubstr("href=\"#at-spo2-90\""),
+                                                    HasSubstr("id=\"at-spo2-90\""), HasSubstr("@top-left")));
   for (const std::string& report :
        {comparison_console(runs), comparison_markdown(runs), comparison_html(runs), comparison_junit(runs)})
     EXPECT_THAT(report, HasSubstr("SIMULATED"));

@@ -6,6 +6,7 @@
 
 #include "rig/base/text.h"
 #include "rig/checks/board_sources.h"
+#include "rig/checks/tx_watch.h"
 
 namespace oxirig {
 
@@ -86,6 +87,8 @@ Analysis::Analysis(const Board& board, const std::vector<CheckRecipe>& recipes, 
   for (const CheckRecipe& recipe : recipes) {
     if (recipe.start) checks_.push_back(recipe.start(conditions_));
   }
+  if (conditions_.uart == UartSource::pin)
+    tx_watch_ = std::make_unique<TxWatch>(board.uart->line, conditions_);
   for (const auto& [role, place] : conditions_.digital) {
     guards_.emplace_back(role, place, *conditions_.capture, fastest_bit_rate(board, role));
   }
@@ -119,6 +122,7 @@ void Analysis::deliver(const LogicBlock* logic) {
                         uart != nullptr ? uart->pin_decoder() : nullptr,
                         &sources_->named()};
   for (const auto& check : checks_) check->feed(signals);
+  if (tx_watch_ && logic != nullptr) tx_watch_->feed(*logic);
 }
 
 Findings Analysis::findings() const {
@@ -127,6 +131,7 @@ Findings Analysis::findings() const {
   sources_->probes().report(findings);
   const UartTap* pin = sources_->uart(kTxSource);
   const UartTap* port = sources_->uart(kPortSource);
+  if (pin != nullptr && tx_watch_) tx_watch_->report(pin->counts().frames, findings);
   if (pin != nullptr && port != nullptr) compare_pin_with_port(*pin, *port, findings);
   return findings;
 }

@@ -23,6 +23,7 @@ Conditions wiring_conditions(const Board& board, const std::optional<CaptureInfo
                              std::optional<double> port_latency_s);
 
 class BoardSources;
+class TxWatch;
 
 class Analysis {
  public:
@@ -57,6 +58,7 @@ class Analysis {
 
   std::vector<EdgeRateGuard> guards_;
   std::unique_ptr<BoardSources> sources_;
+  std::unique_ptr<TxWatch> tx_watch_;
   double until_s_;
 };
 

@@ -46,7 +46,7 @@ std::vector<RankedCause> causes_of(const std::vector<CheckRecipe>& recipes, cons
   for (const Measurement& measurement : step.measurements) {
     if (step.outcome != Outcome::error || measurement.outcome != Outcome::error) continue;
     causes.push_back(
-        {0,
+        {2000,
          {"undecided", fmt::format("The rig could not decide {}: {}. This says nothing against the board.",
                                    measurement.name, measurement.note)}});
   }

@@ -57,7 +57,8 @@ Limits take_sweep_limits(const Setting& step, const Catalogue& catalogue, Limits
 
 void refuse_common_sweep_limits(const Setting& limits, const Catalogue& catalogue) {
   for (const Setting& limit : limits.entries()) {
-    if (catalogue.at(lower(limit.key())).across)
+    if (const auto known = catalogue.find(lower(limit.key()));
+        known != catalogue.end() && known->second.across)
       limit.refuse("this is measured across a sweep. Move it to the limits of the step that sweeps.");
   }
 }

@@ -181,6 +181,29 @@ TEST(ShippedProtocols, NellcorHeadersAreNoReadings) {
   EXPECT_EQ(decoded.counts.bad_bytes, 0);
 }
 
+TEST(ShippedProtocols, ALostDigitInTextIsDamageAndNoReading) {
+  for (const auto& [protocol, line] :
+       {std::pair<std::string, std::string>{
+            "masimo", "03/04/24 10:00:01 SN=0000012345 SPO2=097% BPM=128 PI=02.50%\r\n"},
+        {"nellcor", "14-Mar-24 10:00:02    97     128      40\r\n"}}) {
+    for (const size_t lost : {line.find("97"), line.find("97") + 1, line.find("128"), line.find("128") + 2}) {
+      const Decoded decoded = decode(shipped(protocol), characters(line + std::string(line).erase(lost, 1)),
+                                     {"spo2", "pulse_rate"});
+      EXPECT_THAT(decoded.frames, ElementsAre("spo2=97 pulse_rate=128")) << protocol << lost;
+      EXPECT_EQ(decoded.counts.malformed, 1);
+    }
+  }
+}
+
+TEST(ShippedProtocols, NoiseBeforeTheBannerDoesNotHideIt) {
+  const Protocol sketch = shipped("oxirig-sketch");
+  const std::string noisy = "ets Jan  8 2013,rst cause:2\r\n\xFF\x12# firmware 1.2\n";
+  const Decoded at_start = decode(sketch, characters(noisy + "S,1,2\n"));
+  EXPECT_EQ(at_start.counts.frames, 2);
+  EXPECT_EQ(at_start.counts.malformed, 0);
+  EXPECT_EQ(decode(sketch, characters("S,1,2\n" + noisy)).counts.malformed, 2);
+}
+
 RC_GTEST_PROP(ShippedProtocols, ResynchroniseAfterNoiseAtAnyChunking, (uint64_t seed)) {
   Random random(seed);
   const auto all = encodings(93, 140, 0x11);

@@ -159,6 +159,19 @@ TEST(Compare, ARegressionFailsTheRunAndTheRunCanStillBeABaseline) {
   EXPECT_TRUE(current.diagnosis.empty());
 }
 
+TEST(Conclude, AnUndecidedLimitOutweighsAPassButNotAFailure) {
+  const StepRecord undecided{.outcome = Outcome::error, .measurements = {{.outcome = Outcome::error}}};
+  const StepRecord cut_short{.outcome = Outcome::error, .measurements = {{}}, .note = "the analyzer stopped"};
+  const auto with = [](const StepRecord& step, Outcome other) {
+    Record record{.steps = {step, {.outcome = other}}};
+    conclude(record);
+    return record.outcome;
+  };
+  EXPECT_EQ(with(undecided, Outcome::pass), Outcome::error);
+  EXPECT_EQ(with(undecided, Outcome::fail), Outcome::fail);
+  EXPECT_EQ(with(cut_short, Outcome::fail), Outcome::error);
+}
+
 TEST(Compare, WhatNobodyWatchesMayComeAndGo) {
   const Record shard = run_of({spo2_of(90), {.name = "startup_s", .value = 1.2, .outcome = Outcome::pass}});
   EXPECT_EQ(compare_records(shard, run_of({spo2_of(90)})).regressions(), 0);

@@ -175,6 +175,15 @@ Record merge_shards(const std::vector<ShardRecord>& shards) {
   merge_steps(pieces, merged);
   merge_sections(pieces, merged);
 
+  // One shard's undecided limit does not outweigh another's failure.
+  Record by_steps{.steps = merged.steps};
+  conclude(by_steps);
+  const auto blames_the_rig = [](const Cause& cause) { return cause.id == "rig"; };
+  if (merged.outcome == Outcome::error && by_steps.outcome == Outcome::fail &&
+      std::ranges::none_of(merged.diagnosis, blames_the_rig))
+    merged.outcome = Outcome::fail;
+  std::ranges::stable_partition(merged.diagnosis, [](const Cause& cause) { return cause.id != "undecided"; });
+
   const int count = pieces.begin()->second.shard.count;
   std::vector<std::string> missing;
   for (int index = 1; index <= count; ++index) {

@@ -131,7 +131,10 @@ CommandValues LiveSession::command(const std::string& name, const CommandValues&
         if (line.size() > 2 * kLongestReply) line.erase(0, kLongestReply);
         line += byte;
         if (byte != '\n' && byte != '\r') continue;
-        if (auto reply = command.match_reply(std::exchange(line, {}))) return *reply;
+        auto reply = command.match_reply(std::exchange(line, {}));
+        if (!reply) continue;
+        has_answered_ = true;
+        return *reply;
       }
     }
   }

@@ -72,6 +72,7 @@ class LiveSession : public Session {
   std::deque<std::map<std::string, double>> lead_in_memory_;
   StepRecord in_progress_{.name = "set-up"};
   std::optional<CommandValues> own_curve_;  ///< the board's, while it may hold a step's
+  bool has_answered_ = false;               ///< any command of this step
   Findings asked_;                          ///< what the board's replies showed before this step was watched
 };
 

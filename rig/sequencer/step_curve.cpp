@@ -49,6 +49,8 @@ void LiveSession::give_curve(const Step& step) {
         "The board gives other coefficients each time it is asked. Check its link and its memory.");
   own_curve_ = own;
   command(step.curve->name, step.curve->values);
+  // Another command may draw several replies, of which the first says nothing of the last.
+  if (step.curve->name != kCurveWriter) idle(job_.board.commands.at(step.curve->name).timeout_s / 4);
   history_.board_disturbed(acquisition_->now_s());
 }
 

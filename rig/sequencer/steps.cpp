@@ -81,8 +81,8 @@ StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
   try {
     conditions = prepare(step);
   } catch (const Unanswered&) {
-    // Firmware that has answered for its curve has no excuse.
-    if (!step.skip_if_unanswered || own_curve_) throw;
+    // Firmware that has answered once knows the protocol.
+    if (!step.skip_if_unanswered || has_answered_) throw;
     return skip_step(step, "the firmware does not answer its commands");
   }
   StepWatch watcher(job_, step, conditions, bench_, options_);
@@ -120,6 +120,7 @@ Conditions LiveSession::prepare(const Step& step) {
     idle(0);
   }
   asked_ = {};
+  has_answered_ = false;
   if (step.curve) give_curve(step);
   if (step.power_cycle) power_cycle();
   if (step.damages_memory) damage_curve(step);

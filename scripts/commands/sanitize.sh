@@ -20,6 +20,7 @@ keys_of_tests() {
   shared=$({
     git ls-files --cached --others --exclude-standard ':!*.cpp' ':!*.h'
     find "$1/bin" "$1/libexec" "$1/share/oxirig/firmware" ../shared/data -type f 2>/dev/null || true
+    find "$1" -name 'libserial_shim.so'
   } | content_key "$(tool_versions)")
   ctest --test-dir "$1" --show-only=json-v1 "${@:2}" | jq -r '.tests[] | select(.command) | "\(.name) \(.command[0])"' |
     while read -r name program; do echo "$name $(content_key "$shared $1 ${GTEST_FILTER:-}" <<<"$program")"; done

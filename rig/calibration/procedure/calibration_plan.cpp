@@ -68,10 +68,14 @@ void sort_steps(const Setting& table, const Job& job, CalibrationPlan& plan) {
         "more, and the plan has {}.",
         needed, fitted.size()));
   }
-  if (plan.verify_steps.empty() && !plan.dry_run) {
+  if (std::ranges::all_of(plan.verify_steps, &Step::optional) && !plan.dry_run) {
     table.refuse("nothing would prove the new coefficients. Add steps with calibration = \"verify\".");
   }
   for (const Step& step : plan.verify_steps) {
+    const Finger& fitted_with = plan.fit_steps.front().stimulus;
+    if (step.stimulus.pulse_rate_bpm != fitted_with.pulse_rate_bpm ||
+        step.stimulus.transmission_pct != fitted_with.transmission_pct)
+      continue;
     const auto nearest = fitted.lower_bound(*step.stimulus.spo2 - 0.1);
     if (nearest == fitted.end() || *nearest > *step.stimulus.spo2 + 0.1) continue;
     step.table.refuse(fmt::format(

@@ -19,6 +19,12 @@ sweep.spo2 = [96, 84, 72]
 [[step]]
 name = "verify"
 sweep.spo2 = [90, 78]
+[[step]]
+name = "verify-bright"
+remove = true
+[[step]]
+name = "verify-resting"
+remove = true
 )";
 const std::string kOffBoard = "[bench.parts]\nred_wavelength_error = '10 nm'\na = 109.5\n";
 const Coefficients kFactory = {{"a", 109.5}, {"b", 25}};
@@ -44,6 +50,27 @@ std::string file_named(const Record& record, const std::string& name) {
     if (file.name == name) return file.content;
   }
   return "";
+}
+
+TEST(Calibration, RefusesACurveThatHoldsAtOnlyOneLightLevelOrPulseRate) {
+  for (const auto& [parts, cause] : {std::pair{"red_bypass = 20\nred_led_error = -16.7", "light-level"},
+                                     {"red_filter = '10 ms'", "pulse-rate"}}) {
+    VirtualCalibration rig("", fmt::format("[bench.parts]\n{}\n", parts));
+    EXPECT_EQ(rig.run().holds, Holding::old_coefficients) << parts;
+    EXPECT_EQ(rig.record.outcome, Outcome::fail);
+    EXPECT_EQ(rig.record.diagnosis.at(0).id, cause);
+  }
+}
+
+TEST(Calibration, TheCertificateSaysWhatWasCovered) {
+  VirtualCalibration whole("", "");
+  whole.run();
+  EXPECT_LT(whole.record.board_seconds, 30);
+  EXPECT_THAT(file_named(whole.record, "certificate.html"),
+              HasSubstr("a pulse of 60 and 180 bpm, 3 % perfusion, and 100 and 140 % of the levelled light"));
+  VirtualCalibration less("[[step]]\nname = 'verify-bright'\ncommand = 'unheard_of'\n", "");
+  EXPECT_EQ(less.run().holds, Holding::new_coefficients);
+  EXPECT_THAT(file_named(less.record, "certificate.html"), HasSubstr("at one light level only"));
 }
 
 TEST(Calibration, BringsBoardsThatAreSixPercentOffWithinHalfAPercent) {
@@ -280,7 +307,7 @@ TEST(CalibrationPlan, IsRefusedBeforeAnythingMoves) {
   EXPECT_THAT(refusal("calibration.bounds.a.min = 200"), HasSubstr("min is above max"));
   EXPECT_THAT(refusal("calibration.fixed_point = '8.8'"), HasSubstr("plan.toml:2"));
   EXPECT_THAT(refusal("[[step]]\nname = 'fit'\nsweep.spo2 = [90]"), HasSubstr("too few distinct points"));
-  EXPECT_THAT(refusal("[[step]]\nname = 'verify'\nsweep.spo2 = [97]"), HasSubstr("also a point of the fit"));
+  EXPECT_THAT(refusal("[[step]]\nname = 'verify'\nsweep.spo2 = [94]"), HasSubstr("also a point of the fit"));
   EXPECT_THAT(refusal("[[step]]\nname = 'verify'\nremove = true"), HasSubstr("nothing would prove"));
   EXPECT_THAT(refusal("", "phantom.due = '1/3/2027'"), HasSubstr("station.toml:2: "));
   EXPECT_THAT(refusal("", "", "commands.read_curve.reply = '# C,{a}'"),

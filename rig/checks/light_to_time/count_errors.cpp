@@ -48,7 +48,11 @@ bool are_crossed(const std::array<CountComparison, 2>& colours) {
 std::string describe_count_errors(const std::array<CountComparison, 2>& colours, double tolerance) {
   const auto& [red, ir] = colours;
   if (red.wrong + ir.wrong == 0) return "";
+  if (red.negative + ir.negative > 0)
+    return "counts come out negative, as if they were printed as signed numbers";
   if (are_crossed(colours)) return std::string(kCountsCrossed);
+  if (red.wrong + ir.wrong > 20 && red.of_a_neighbour + ir.of_a_neighbour > 0.95 * (red.wrong + ir.wrong))
+    return "one colour's count is that of the sample before, as with a buffer that is read too early";
   if (red.reported == ir.reported && red.error_squares != ir.error_squares)
     return "both fields carry the same colour's count";
   const std::string in_red = describe_colour(red, tolerance);

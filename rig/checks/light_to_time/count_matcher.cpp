@@ -22,6 +22,7 @@ constexpr size_t kMaxWaiting = 50'000;
 void CountComparison::add(double count, double pulse, bool is_wrong) {
   pairs += 1;
   wrong += is_wrong ? 1 : 0;
+  negative += count < 0 ? 1 : 0;
   reported += count;
   pulses += pulse;
   error_squares += (count - pulse) * (count - pulse);
@@ -184,12 +185,18 @@ void CountMatcher::compare_first() {
   const PulsePair* pair = pair_numbered(first.number + *offset_);
   if (pair == nullptr) return;
   errors_.add(pair->end_s, *error_of(first, *offset_));
-  const auto compare = [&](size_t colour, double count, double pulse) {
-    comparisons_.at(colour).add(count, pulse,
-                                std::abs(count + skews_.at(colour) - pulse) > settings_.tolerance);
+  const auto compare = [&](size_t colour, double count, double PulsePair::*width_s) {
+    const auto fits = [&](const PulsePair* one) {
+      return one != nullptr &&
+             std::abs(count + skews_.at(colour) - one->*width_s * clock_hz_) <= settings_.tolerance;
+    };
+    const bool is_wrong = !fits(pair);
+    comparisons_.at(colour).add(count, pair->*width_s * clock_hz_, is_wrong);
+    if (is_wrong && (fits(pair_numbered(pair->number - 1)) || fits(pair_numbered(pair->number + 1))))
+      ++comparisons_.at(colour).of_a_neighbour;
   };
-  compare(0, first.frame.red, pair->red_s * clock_hz_);
-  compare(1, first.frame.ir, pair->ir_s * clock_hz_);
+  compare(0, first.frame.red, &PulsePair::red_s);
+  compare(1, first.frame.ir, &PulsePair::ir_s);
   lags_.push_back(std::clamp(std::floor((first.frame.time_s - pair->end_s) / settings_.period_s + 0.05), 0.0,
                              kLongestLag - 1));
   if (lags_.size() < kLagRun) return;

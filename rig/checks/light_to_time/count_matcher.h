@@ -21,7 +21,9 @@ struct CountFrame {
 /// One colour's reported counts beside the pulses that they were paired with.
 struct CountComparison {
   double pairs = 0;
-  double wrong = 0;     ///< beyond the tolerance
+  double wrong = 0;           ///< beyond the tolerance
+  double of_a_neighbour = 0;  ///< wrong ones that fit the pulse before or after
+  double negative = 0;
   double reported = 0;  ///< this and the next two are sums
   double pulses = 0;
   double error_squares = 0;

@@ -57,14 +57,17 @@ MaybeCause still_pin_cause(const Symptoms& is, double slot_clocks) {
 }
 
 MaybeCause order_cause(const Symptoms& is) {
-  if (is.broken("led_overlaps") && is.value("shared_edges_pct") > 20) {
+  const bool are_alike = std::abs(is.value("red_pin_active_pct") / is.value("ir_pin_active_pct") - 1) < 0.4;
+  if (is.broken("led_overlaps") && is.value("shared_edges_pct") > 20 && are_alike) {
     return because(3, "pins-bridged",
                    fmt::format("The two LED pins rise and fall together{}. Check for a solder bridge between "
                                "them, or firmware that drives both.",
                                is.value("shared_edges_pct") > 90 ? "" : " for part of the time"));
   }
-  const bool red_long = is.value("red_pin_active_pct") > 55;
-  const bool ir_long = is.value("ir_pin_active_pct") > 55;
+  // A sound pin is active for at most its own slot, which is half of the time.
+  const auto is_long = [&](const char* pin) { return is.value(pin) > 45 && is.value("led_overlaps") > 20; };
+  const bool red_long = is_long("red_pin_active_pct");
+  const bool ir_long = is_long("ir_pin_active_pct");
   if (is.broken("led_overlaps") && (red_long || ir_long)) {
     const char* pins = red_long && ir_long ? "Both LED pins are"
                        : red_long          ? "The red LED's pin is"
@@ -73,7 +76,8 @@ MaybeCause order_cause(const Symptoms& is) {
     return because(
         4, "pin-inverted",
         fmt::format(
-            "{} active for most of the time, and through the other colour's slot. That fits an inverted pin, "
+            "{} active for half of the time or more, and through the other colour's slot. That fits an "
+            "inverted pin, "
             "and one that is put out too late or sticks. Check its polarity, or the board file's active_low.",
             pins));
   }
@@ -175,6 +179,21 @@ MaybeCause overflow_cause(const Symptoms& is, double slot_clocks) {
                              red ? "red" : "infrared"));
 }
 
+/// A stray current is a larger share of the weaker colour's light. A change of voltage or capacitance is the
+/// same share of both.
+std::string where_noise_enters(const Symptoms& is) {
+  const double by_current = is.value("red_count_min") / is.value("ir_count_min");
+  const std::string kind = is.broken("red_noise_pct") ? "noise_pct" : "slow_noise_pct";
+  const double seen = is.value("red_" + kind) / is.value("ir_" + kind);
+  if (!(std::abs(by_current - 1) > 0.15)) return "";
+  if (std::abs(seen / by_current - 1) < 0.07)
+    return " Its size in the two colours is that of a current at the capacitor: from the photodiode, stray "
+           "light, pick-up, or the capacitor itself.";
+  return std::abs(seen - 1) < 0.07 ? " It is the same share of both colours, which points to the supply, the "
+                                     "input threshold or the LEDs' common drive."
+                                   : "";
+}
+
 MaybeCause counter_cause(const StepRecord& step) {
   const Symptoms is(step);
   const std::string how = is.broken("count_error") ? step.find("count_error")->note : "";
@@ -226,7 +245,10 @@ std::vector<RankedCause> diagnose_light_to_time(const StepRecord& step, double s
   }
   if ((level && level->explains_the_rest) || (timing && timing->cause.id.starts_with("clock-")))
     return causes;
-  for (RankedCause& cause : diagnose_pleth(step)) causes.push_back(std::move(cause));
+  for (RankedCause& cause : diagnose_pleth(step)) {
+    if (cause.cause.id == "noise") cause.cause.sentence += where_noise_enters(is);
+    causes.push_back(std::move(cause));
+  }
   return causes;
 }
 

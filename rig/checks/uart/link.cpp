@@ -70,6 +70,7 @@ class LinkCheck : public Check {
     add("sequence_wraps", settings_.sequence ? Reading::of(wraps_) : unnumbered);
     add("sequence_slips", settings_.sequence ? slips() : unnumbered);
     add("unasked_banners", Reading::of(banners_));
+    doubt_the_analyzer(findings);
     findings.add("baud", unreadable ? *unreadable : baud());
   }
 
@@ -90,11 +91,36 @@ class LinkCheck : public Check {
     const bool repeats = std::ranges::equal(frame.values, last_values_, same);
     const double periods = (frame.time_s - last_frame_s_) * settings_.frame_rate_hz;
     const double blur = conditions_.uart_latency_s * settings_.frame_rate_hz;
-    const bool in_time = settings_.frame_rate_hz > 0 && periods > 0.5 - blur && periods < 1.5 + blur &&
-                         (step <= 0 || step > periods + blur + 0.5);
+    const bool in_time = settings_.frame_rate_hz > 0 &&
+                         (step <= 0 ? periods > 0.5 - blur && periods < 1.5 + blur
+                                    : step > std::max(periods, 1.0) + blur + 0.5 && periods < 3.5 + blur);
     if (repeats || !in_time) return;
     if (slips_.count() == 0) first_slip_ = fmt::format("from {:.0f} to {:.0f}", from, to);
     slips_.add(frame.time_s);
+    if (step > 2 && step < settings_.frame_rate_hz) leaps_.add(frame.time_s);
+  }
+
+  /// Where the numbers leap just as the pins lose their step, time is missing from the capture itself.
+  void doubt_the_analyzer(Findings& findings) const {
+    if (conditions_.uart != UartSource::pin || leaps_.count() == 0 || leaps_.count() != slips_.count())
+      return;
+    const auto is_upset_at = [&](const std::pair<std::string, Reading>& entry, double time_s) {
+      const std::vector<Moment>& history = entry.second.history;
+      return entry.first.ends_with("_us") && history.size() > 1 &&
+             std::abs(history.back().time_s - time_s) < 4 / settings_.frame_rate_hz &&
+             std::abs(history.back().value - history.front().value) > 0.01 * std::abs(history.front().value);
+    };
+    const Reading leaps = leaps_.reading();
+    for (const Moment& leap : leaps.history) {
+      if (std::ranges::none_of(findings.readings,
+                               [&](const auto& entry) { return is_upset_at(entry, leap.time_s); }))
+        continue;
+      findings.rig_doubts.push_back(fmt::format(
+          "At {:.3f} s the pins lose their step and the frames' numbers leap ahead, with no time between. "
+          "The analyzer has lost samples: lower its rate, or give it a USB port of its own.",
+          leap.time_s - conditions_.start_s));
+      return;
+    }
   }
 
   Reading slips() const {
@@ -162,6 +188,7 @@ class LinkCheck : public Check {
   std::optional<double> last_number_;
   std::vector<FieldValue> last_values_;
   Tally slips_;
+  Tally leaps_;  ///< the slips that go forward, by less than a second
   std::string first_slip_;
   double wraps_ = 0;
   Tally missing_;

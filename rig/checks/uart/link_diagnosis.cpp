@@ -25,6 +25,14 @@ Cause silence_cause(const std::string& note, double baud) {
         "baud",
         fmt::format("No frame arrived, as {} and not {:.0f}. Check the UART's divider and the board's clock.",
                     note, baud)};
+  if (note.starts_with(kLineLopsided))
+    return {"link-damage",
+            "No frame arrived, as TX is far slower to change one way than the other. Check its pull-up, and "
+            "any capacitor or filter on it."};
+  if (note.starts_with(kLineMisframed))
+    return {"uart-framing",
+            "The bits on TX come at the right rate, but form no frame. Check the UART's data bits, parity "
+            "and stop bits, and that the board file has the frames that the firmware sends."};
   if (note.starts_with(kLineStaysLow))
     return {"uart-silent",
             "TX never leaves its active level. That fits a short on the pin, a UART that is never set up, "

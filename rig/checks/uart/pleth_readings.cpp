@@ -16,7 +16,7 @@ namespace {
 constexpr size_t kEnoughBeats = 2;
 /// Beats whose lengths scatter by more than this share come from a heart, or from a stimulus that acts as
 /// one.
-constexpr double kUnevenBeats = 0.02;
+constexpr double kUnevenBeats = 0.008;
 
 bool finger_is_out(const Conditions& conditions) {
   return conditions.stimulus && !conditions.stimulus->present;

@@ -15,9 +15,10 @@ void SilentLine::end_run(uint64_t sample) {
   uint64_t& longest = longest_.at(high_ ? 0 : 1);
   longest = std::max(longest, length);
   const auto samples = static_cast<double>(length);
-  if (samples < 0.6 * bit_samples_) single_bits_ = 0;
-  if (single_bits_ == 0 || samples < 1.5 * bit_samples_)
-    bit_samples_ += (samples - bit_samples_) / ++single_bits_;
+  double& bit = bit_samples_.at(high_ ? 0 : 1);
+  double& bits = single_bits_.at(high_ ? 0 : 1);
+  if (samples < 0.6 * bit) bits = 0;
+  if (bits == 0 || samples < 1.5 * bit) bit += (samples - bit) / ++bits;
 }
 
 void SilentLine::feed(const LogicBlock& block, size_t place) {
@@ -31,12 +32,14 @@ void SilentLine::feed(const LogicBlock& block, size_t place) {
 std::optional<std::string> SilentLine::what_is_wrong(const UartSettings& line, double sample_s) const {
   constexpr double kEnoughBits = 50;
   if (since_ && runs_ == 0 && high_ == line.inverted) return std::string(kLineStaysLow);
-  if (single_bits_ < kEnoughBits) return std::nullopt;
+  if (std::ranges::min(single_bits_) < kEnoughBits) return std::nullopt;
+  const double bit_samples = (bit_samples_[0] + bit_samples_[1]) / 2;
   const auto active = static_cast<double>(longest_.at(line.inverted ? 1 : 0));
   const auto idle = static_cast<double>(longest_.at(line.inverted ? 0 : 1));
-  if (active > 12 * bit_samples_ && idle < 12 * bit_samples_) return std::string(kLineInverted);
-  const double baud = 1 / (bit_samples_ * sample_s);
-  if (std::abs(baud / line.baud - 1) < 0.04) return std::nullopt;
+  if (active > 12 * bit_samples && idle < 12 * bit_samples) return std::string(kLineInverted);
+  if (std::abs(bit_samples_[0] - bit_samples_[1]) > 0.4 * bit_samples) return std::string(kLineLopsided);
+  const double baud = 1 / (bit_samples * sample_s);
+  if (std::abs(baud / line.baud - 1) < 0.04) return std::string(kLineMisframed);
   return fmt::format("{} {:.0f} baud", kLineOffRate, 100 * std::round(baud / 100));
 }
 

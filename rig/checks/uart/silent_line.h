@@ -16,6 +16,9 @@ inline constexpr std::string_view kLineStaysLow = "TX stays at its active level"
 inline constexpr std::string_view kLineInverted = "TX rests at the wrong level between characters";
 inline constexpr std::string_view kLineOffRate = "the bits on TX come at about";
 
+inline constexpr std::string_view kLineLopsided = "high and low bits on TX differ in length";
+inline constexpr std::string_view kLineMisframed = "the bits on TX come at the right rate, but form no frame";
+
 class SilentLine {
  public:
   void feed(const LogicBlock& block, size_t place);
@@ -29,9 +32,9 @@ class SilentLine {
   uint64_t runs_ = 0;
   std::array<uint64_t, 2> longest_{};  ///< run at each level
 
-  /// The runs that are about as short as the shortest, which is one bit.
-  double bit_samples_ = 0;
-  double single_bits_ = 0;
+  /// At each level, the runs that are about as short as the shortest, which is one bit.
+  std::array<double, 2> bit_samples_{};
+  std::array<double, 2> single_bits_{};
 };
 
 }  // namespace oxirig

@@ -5,7 +5,7 @@ oxirig_folder(judging_commands
        shell toolkit virtual
   LINKS nlohmann_json::nlohmann_json
   TEST_LINKS nlohmann_json::nlohmann_json
-  THREADED_TESTS CoverageCommand.ShowsWhat* RunCommand.ASignal*)
+  THREADED_TESTS CoverageCommand.ShowsWhat* RunCommand.ASignal* RunCommand.Jobs*)
 if(TARGET judging_commands_test)
   add_dependencies(judging_commands_test oxirig)
 endif()

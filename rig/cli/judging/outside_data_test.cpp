@@ -41,6 +41,34 @@ TEST(AnalyzeCommand, GivesTheKnownAnswerForEveryOutsideCapture) {
   }
 }
 
+TEST(AnalyzeCommand, TellsTheBenchFromTheBoardInOutsideCaptures) {
+  OXIRIG_NEEDS_SHARED_DATA();
+  const std::map<std::string, std::pair<std::string, std::string>> causes = {
+      {"regulator-oscillates-12hz.sr", {"noise", "a tone at 12."}},
+      {"popcorn-noise.sr", {"noise", "sudden steps"}},
+      {"red-driver-shorted.sr", {"red-stays-lit", "red LED's driver"}},
+      {"sequence-8-bits.sr", {"sequence-counter", "from 255 to 0"}},
+      {"clock-wanders.sr", {"clock-wanders", "oscillator"}},
+      {"red-probe-off.sr", {"probe", "O_R"}}};
+  const auto cases = nlohmann::json::parse(slurp(shared_data("bench-captures/expected.json")));
+  ASSERT_EQ(cases.size(), 9);
+  for (const auto& known : cases) {
+    const std::string file = known["file"];
+    SCOPED_TRACE(file);
+    std::vector<std::string> arguments = known["args"];
+    arguments.at(1) = shared_data("bench-captures/" + file);
+    const auto [exit_code, record] = judged(arguments);
+    EXPECT_EQ(exit_code, known["exits"][0]);
+    ASSERT_EQ(record.diagnosis.size(), causes.count(file));
+    if (exit_code == 0) {
+      EXPECT_EQ(record.warnings.size(), 1);
+      continue;
+    }
+    EXPECT_EQ(record.diagnosis[0].id, causes.at(file).first);
+    EXPECT_THAT(record.diagnosis[0].sentence, HasSubstr(causes.at(file).second));
+  }
+}
+
 TEST(AnalyzeCommand, SkipsVisiblyWithoutAStimulusAndStillFindsWrongCoefficients) {
   OXIRIG_NEEDS_SHARED_DATA();
   const auto [exit_code, record] =
@@ -51,7 +79,7 @@ TEST(AnalyzeCommand, SkipsVisiblyWithoutAStimulusAndStillFindsWrongCoefficients)
   EXPECT_EQ(record.steps[0].find("ratio")->note, "no stimulus was given");
 }
 
-TEST(AnalyzeCommand, FailsAGoodCaptureAgainstAnotherStimulusOrWithSwappedProbes) {
+TEST(AnalyzeCommand, FailsAGoodCaptureAgainstAnotherStimulusButNotForSwappedProbes) {
   OXIRIG_NEEDS_SHARED_DATA();
   const std::vector<std::string> good = {"analyze", shared_data("light-to-time/good-90.sr"), "--board",
                                          "light-to-time"};
@@ -61,8 +89,9 @@ TEST(AnalyzeCommand, FailsAGoodCaptureAgainstAnotherStimulusOrWithSwappedProbes)
   };
   EXPECT_THAT(failed_in(judged(with({"--spo2", "97", "--hr", "72"})).record.steps.at(0)),
               testing::IsSupersetOf({"ratio", "pulse_rate_bpm", "reported_spo2", "reported_pulse_rate_bpm"}));
-  EXPECT_EQ(judged(with({"--channel", "red=O_IR", "--channel", "ir=O_R"})).record.diagnosis.at(0).id,
-            "leds-swapped");
+  const Judged crossed = judged(with({"--channel", "red=O_IR", "--channel", "ir=O_R"}));
+  EXPECT_EQ(crossed.exit_code, 3);
+  EXPECT_THAT(crossed.record.diagnosis.at(0).sentence, HasSubstr("Exchange those two probes"));
   const Judged no_uart = judged(with({"--channel", "tx="}));
   EXPECT_EQ(no_uart.exit_code, 0);
   EXPECT_EQ(no_uart.record.steps.at(0).find("count_error")->note, "the UART is not wired");

@@ -1,3 +1,6 @@
+#include <csignal>
+#include <fstream>
+
 #include "rig/base/identity.h"
 #include "rig/cli/regression/regression_test.h"
 
@@ -52,6 +55,27 @@ TEST(VirtualAvr, FirmwareThatCrashesHangsOrIsSilentFails) {
     EXPECT_EQ(exit_code, 1) << body;
     EXPECT_THAT(record.diagnosis.at(0).sentence, HasSubstr(sign));
   }
+}
+
+TEST(VirtualAvr, ACrashOfTheEmulatorItselfIsNoFaultOfTheFirmware) {
+  const Scratch scratch;
+  const std::string plan =
+      scratch.write("p.toml", "extends = 'light-to-time/production'\ndefaults.duration = '9000 s'");
+  Child run({program(), "run", plan, "--station", "virtual-avr"});
+  int emulator = 0;
+  ASSERT_TRUE(poll_until([&] {
+    for (const auto& thread :
+         std::filesystem::directory_iterator("/proc/" + std::to_string(run.pid()) + "/task"))
+      std::ifstream(thread.path() / "children") >> emulator;
+    // It has been through its set-up once it has waited for a few requests.
+    const std::string status = emulator > 0 ? slurp("/proc/" + std::to_string(emulator) + "/status") : "";
+    const size_t waits = status.find("voluntary_ctxt_switches:");
+    return waits != std::string::npos && std::stol(status.substr(waits + 24)) > 20;
+  }));
+  kill(emulator, SIGSEGV);
+  const Finished finished = run.wait();
+  EXPECT_EQ(finished.exit_code, 3);
+  EXPECT_THAT(finished.out, HasSubstr("oxirig-emulator was ended by signal 11"));
 }
 
 TEST(VirtualAvr, RefusesAnUnusableImageOrStationByName) {

@@ -49,7 +49,7 @@ TEST(Nightly, TheReferenceFirmwarePassesInShardsThatMergeOnlyWhenAllAreThere) {
   }
   const auto [exit_code, record] = judged({"merge", out / "shards"});
   EXPECT_EQ(exit_code, 0);
-  EXPECT_EQ(record.steps.size(), 31);
+  EXPECT_EQ(record.steps.size(), 52);
   EXPECT_EQ(record.steps.at(1).name, "finger-out");
   EXPECT_LT(value_of(record.steps.at(1), "invalid_after_s"), 0.05);
   EXPECT_EQ(record.firmware.version, "avr-1.0");
@@ -57,9 +57,10 @@ TEST(Nightly, TheReferenceFirmwarePassesInShardsThatMergeOnlyWhenAllAreThere) {
 
 TEST(Nightly, TheVirtualBoardPassesAndOtherNoiseIsNoRegression) {
   const Scratch out;
-  EXPECT_EQ(oxirig({"run", kNightly, "--station", "virtual", "--out", out / "old"}).exit_code, 0);
-  const Finished finished =
-      oxirig({"run", kNightly, "--station", "virtual", "--seed", "2", "--baseline", out / "old"});
+  EXPECT_EQ(oxirig({"run", kNightly, "--station", "virtual", "--jobs", "2", "--out", out / "old"}).exit_code,
+            0);
+  const Finished finished = oxirig(
+      {"run", kNightly, "--station", "virtual", "--jobs", "2", "--seed", "2", "--baseline", out / "old"});
   EXPECT_EQ(finished.exit_code, 0) << finished.out;
   EXPECT_THAT(finished.out, HasSubstr("No regressions."));
 }

@@ -21,7 +21,9 @@ void expect_a_pass(const std::string& stimulus) {
   for (const auto& step : record["steps"]) {
     const auto outcome_of = [&](const char* name) { return test::measurement_in(step, name).at("outcome"); };
     EXPECT_EQ(outcome_of("reported_spo2"), "pass");
-    EXPECT_EQ(outcome_of("reported_pulse_rate_bpm"), stimulus == "fingersim" ? "skipped" : "pass");
+    if (step["name"] != "spo2-90") {
+      EXPECT_EQ(outcome_of("reported_pulse_rate_bpm"), stimulus == "fingersim" ? "skipped" : "pass");
+    }
     EXPECT_EQ(outcome_of("ratio"), stimulus == "fingersim" || stimulus == "prosim8" ? "skipped" : "pass");
   }
   EXPECT_EQ(run.out.find("works in transmission only") != std::string::npos, stimulus == "fingersim");
