@@ -123,7 +123,7 @@ function(oxirig_folder name)
       set_tests_properties(${name} PROPERTIES COST 1000)
     endif()
     set_tests_properties(${name} PROPERTIES LABELS "${arg_TEST_LABELS}" TIMEOUT 900
-                         ENVIRONMENT "RC_PARAMS=seed=1")
+                         ENVIRONMENT "RC_PARAMS=seed=1;XDG_DATA_HOME=${PROJECT_BINARY_DIR}/test-data")
     add_dependencies(oxirig_tests ${name}_test)
     if("threads" IN_LIST arg_TEST_LABELS)
       add_dependencies(oxirig_thread_tests ${name}_test)

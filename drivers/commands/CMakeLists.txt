@@ -1,1 +1,1 @@
-oxirig_folder(commands USES base settings config TEST_LABELS threads)
+oxirig_folder(commands USES base config record settings TEST_LABELS threads)

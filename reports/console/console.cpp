@@ -210,6 +210,7 @@ class ConsoleNote {
     const bool passed = record_.outcome == Outcome::pass;
     text_ += "\n" + painted(verdict_word(record_), passed ? "1;32" : tag_of(record_.outcome).colour);
     if (record_.simulated) text_ += "  " + painted("SIMULATED", "1;35");
+    if (const std::string marks = run_marks(record_); !marks.empty()) text_ += "  " + painted(marks, "1;35");
     if (!record_.serial.empty()) text_ += "  " + printable(record_.serial);
     if (passed || record_.outcome == Outcome::fail) {
       text_ += fmt::format("  {} checked in {} s{}\n", count_of(judged, "limit"),

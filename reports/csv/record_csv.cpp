@@ -36,7 +36,8 @@ std::string measurement_row(const Record& record, const StepRecord& step, const 
                   std::string(outcome_name(measurement.outcome)),
                   truth(measurement.marginal),
                   measurement.note,
-                  record.id});
+                  record.id,
+                  record.retest ? truth(*record.retest) : ""});
 }
 
 }  // namespace
@@ -44,7 +45,7 @@ std::string measurement_row(const Record& record, const StepRecord& step, const 
 std::string csv_report(const Record& record) {
   std::string text =
       "simulated,serial,lot,started_utc,plan,station,slot,run_outcome,step,attempt,retried,measurement,value,"
-      "unit,uncertainty,low,high,expected,outcome,marginal,note,run_id\r\n";
+      "unit,uncertainty,low,high,expected,outcome,marginal,note,run_id,retest\r\n";
   for (const StepRecord& step : record.steps) {
     Outcome shown = Outcome::skipped;
     for (const Measurement& measurement : step.measurements) {

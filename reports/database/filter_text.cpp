@@ -68,8 +68,11 @@ void apply_word(RunFilter& filter, const std::string& key, const std::string& te
                                                      {"firmware", &filter.firmware},
                                                      {"station", &filter.station},
                                                      {"plan", &filter.plan},
-                                                     {"operator", &filter.operator_name}};
+                                                     {"operator", &filter.operator_name},
+                                                     {"revision", &filter.revision},
+                                                     {"field", &filter.field}};
   if (text.empty()) throw InputError("this is empty. Give a value, or leave it out.");
+  if (key == "field" && text.find('=') == std::string::npos) throw InputError("write it as NAME=VALUE.");
   if (plain.contains(key)) {
     *plain.at(key) = text;
   } else if (key == "slot") {

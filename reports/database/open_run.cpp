@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "reports/database/chain.h"
 #include "reports/database/rows.h"
 #include "reports/database/schema.h"
-#include "reports/json/record_json.h"
 #include "rig/base/identity.h"
+#include "rig/base/text.h"
+#include "rig/record/labels.h"
 
 namespace oxirig {
 
@@ -15,21 +17,26 @@ std::unique_ptr<Sql> open_station_database(const std::filesystem::path& file) {
         "a station stores runs in an SQLite file, so that it works while the server is away. Give "
         "--db a file, and send its runs with 'oxirig sync'.");
   }
-  return open_results(file.string(), IfMissing::create);
+  std::unique_ptr<Sql> database = open_results(file.string(), IfMissing::create);
+  upgrade_results(*database);
+  return database;
 }
 
-OpenRun::OpenRun(Sql& database, Record heading) : database_(database) {
+OpenRun::OpenRun(Sql& database, Record heading)
+    : database_(database), key_(std::make_shared<SigningKey>(station_key_file(database))) {
+  upgrade_results(database);
   heading.outcome = Outcome::aborted;
   heading.program_version = program_version();
   if (heading.started_utc.empty()) heading.started_utc = utc_text();
   heading.diagnosis = {
-      {"cut-short",
+      {kCutShort,
        "The run was cut short before a verdict was stored, by a crash, a power cut or a full disk. "
        "Test the board again."}};
-  const std::string json = record_to_json(heading);
+  const std::string json = sign_record(heading, *key_);
+  digest_ = run_digest(json, "");
   lock_.emplace(database.file(), IfMissing::create);
   database.transaction([&] {
-    database.run("UPDATE runs SET running = 0 WHERE running = 1 AND " + settled_condition(database));
+    settle_dead_runs(database);
     const auto seq = insert_run(database, heading, json, "");
     if (!seq) throw RigError(fmt::format("{}: run '{}' is stored already.", database.name(), heading.id));
     seq_ = *seq;
@@ -40,15 +47,15 @@ OpenRun::OpenRun(Sql& database, Record heading) : database_(database) {
 
 OpenRun::~OpenRun() {
   try {
-    if (lock_) database_.run("UPDATE runs SET running = 0 WHERE seq = ?", {seq_});
+    if (lock_) database_.transaction([&] { settle_run(database_, seq_, digest_, *key_); });
   } catch (const std::exception&) {
-    // Readers go by the lock, and the next run clears the mark.
+    // Readers go by the lock, and the next run settles this one.
   }
 }
 
 bool OpenRun::finish(Record& record, const std::string& folder) {
   try {
-    const std::string json = record_to_json(record);
+    const std::string json = sign_record(record, *key_);
     database_.transaction([&] {
       // SQLite goes on writing to a file that has been deleted, where nobody would find the run.
       if (!std::filesystem::exists(database_.file()) ||
@@ -58,8 +65,10 @@ bool OpenRun::finish(Record& record, const std::string& folder) {
       }
       update_run(database_, seq_, record, json, folder);
     });
+    digest_ = run_digest(json, printable(folder));
   } catch (const std::exception& error) {
     mark_unrecorded(record, error.what());
+    sign_record(record, *key_);
     return false;
   }
   return true;
@@ -72,6 +81,8 @@ void OpenRun::withdraw() {
     lock_.reset();
   });
 }
+
+void OpenRun::owe_delivery() { database_.run("INSERT INTO deliveries VALUES (?)", {seq_}); }
 
 void mark_unrecorded(Record& record, const std::string& why) {
   record.outcome = worst(record.outcome, Outcome::error);

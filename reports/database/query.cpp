@@ -6,6 +6,7 @@
 
 #include "reports/database/rows.h"
 #include "reports/database/run_locks.h"
+#include "reports/database/schema.h"
 #include "reports/json/record_json.h"
 #include "rig/base/text.h"
 
@@ -22,8 +23,7 @@ constexpr std::string_view kSelectSummary =
     "   AND earlier.started_utc <= runs.started_utc"
     "   AND (earlier.started_utc < runs.started_utc OR earlier.seq < runs.seq)"
     "   AND earlier.plan = runs.plan AND earlier.simulated = runs.simulated AND earlier.purpose = 'test'"
-    "   AND earlier.outcome IN ('pass', 'fail') LIMIT 1) END"
-    " FROM runs";
+    "   AND earlier.outcome IN ('pass', 'fail') LIMIT 1) END";
 
 RunSummary read_summary(const SqlRow& row) {
   RunSummary run;
@@ -38,7 +38,13 @@ RunSummary read_summary(const SqlRow& row) {
   run.simulated = row.integer(column++) != 0;
   run.board_seconds = row.number(column++).value_or(0);
   run.seq = row.integer(column++);
-  run.retest = row.integer(column) != 0;
+  run.retest = row.integer(column++) != 0;
+  run.plan_revision = row.text(column++);
+  run.plan_sha256 = row.text(column++);
+  for (const std::string_view field : split(row.text(column), '\n')) {
+    if (const size_t mark = field.find('='); mark != std::string_view::npos)
+      run.fields.emplace(field.substr(0, mark), field.substr(mark + 1));
+  }
   return run;
 }
 
@@ -74,6 +80,15 @@ WhereClause where_clause(const RunFilter& filter) {
   } else {
     where.add_if_given("firmware = ?", filter.firmware);
   }
+  if (const std::string revision = column_text(filter.revision); revision.size() >= 6) {
+    where.add("(plan_revision = ? OR plan_sha256 BETWEEN ? AND ?)",
+              {revision, lower(revision), lower(revision) + "~"});
+  } else {
+    where.add_if_given("plan_revision = ?", filter.revision);
+  }
+  if (!filter.field.empty())
+    where.add("lower('\n' || fields) LIKE ? ESCAPE '!'",
+              {"%\n" + like_pattern(column_text(filter.field)) + "\n%"});
   if (filter.serial.find('*') != std::string::npos) {
     where.add_if_given("lower(serial) LIKE ? ESCAPE '!'", like_pattern(filter.serial));
   } else {
@@ -101,10 +116,13 @@ WhereClause where_clause(const RunFilter& filter) {
 std::vector<RunSummary> find_runs(Sql& database, const RunFilter& filter) {
   WhereClause where = where_clause(filter);
   where.add(settled_condition(database));
+  const bool is_old = schema_version(database) == 1;
+  if (is_old && !(filter.revision + filter.field).empty()) return {};
   std::vector<RunSummary> runs;
   database.run(
-      fmt::format("{} WHERE {} ORDER BY started_utc DESC, seq DESC{}", kSelectSummary,
-                  join(where.terms, " AND "), filter.limit > 0 ? fmt::format(" LIMIT {}", filter.limit) : ""),
+      fmt::format("{}, {} FROM runs WHERE {} ORDER BY started_utc DESC, seq DESC{}", kSelectSummary,
+                  is_old ? "'', '', ''" : "plan_revision, plan_sha256, fields", join(where.terms, " AND "),
+                  filter.limit > 0 ? fmt::format(" LIMIT {}", filter.limit) : ""),
       where.values, [&](const SqlRow& row) { runs.push_back(read_summary(row)); });
   return runs;
 }
@@ -131,13 +149,14 @@ void each_measurement(Sql& database, const std::vector<const RunSummary*>& runs,
     for (size_t i = first; i < end; ++i) numbers.push_back(std::to_string(runs[i]->seq));
     std::map<int64_t, std::vector<StoredMeasurement>> found;
     database.run(
-        fmt::format("SELECT run, step, name, unit, value, low, high FROM measurements WHERE run IN ({})"
-                    " ORDER BY run, place",
-                    join(numbers)),
+        fmt::format(
+            "SELECT run, step, name, unit, value, low, high, outcome FROM measurements WHERE run IN ({})"
+            " ORDER BY run, place",
+            join(numbers)),
         {}, [&](const SqlRow& row) {
           found[row.integer(0)].push_back({std::string(row.text(1)), std::string(row.text(2)),
                                            std::string(row.text(3)), row.number(4), row.number(5),
-                                           row.number(6)});
+                                           row.number(6), std::string(row.text(7))});
         });
     for (size_t i = first; i < end; ++i) {
       for (const StoredMeasurement& measurement : found[runs[i]->seq]) use(*runs[i], measurement);

@@ -21,7 +21,9 @@ struct RunFilter {
   std::string since_utc;
   std::string before_utc;
   std::optional<bool> simulated;
-  size_t limit = 0;  ///< keeps the newest so many
+  size_t limit = 0;      ///< keeps the newest so many
+  std::string revision;  ///< of the plan, or the beginning of its SHA-256
+  std::string field;     ///< NAME=VALUE, in any letter case
 };
 
 struct RunSummary {
@@ -47,6 +49,9 @@ struct RunSummary {
   bool simulated = false;
   double board_seconds = 0;
   bool retest = false;  ///< the board had already passed or failed this plan, within the filter or not
+  std::string plan_revision;
+  std::string plan_sha256;
+  std::map<std::string, std::string> fields;
 };
 
 struct StoredMeasurement {
@@ -56,6 +61,7 @@ struct StoredMeasurement {
   std::optional<double> value;
   std::optional<double> low;
   std::optional<double> high;
+  std::string outcome;
 };
 
 /// Newest first.

@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 #include <libdeflate.h>
 
-#include <cmath>
+#include <algorithm>
 
-#include "reports/database/purpose.h"
+#include "reports/database/row_values.h"
+#include "reports/database/schema.h"
 #include "rig/base/text.h"
 
 namespace oxirig {
@@ -14,28 +15,6 @@ namespace {
 constexpr size_t kMaxColumnBytes = 400;
 constexpr size_t kRowsPerInsert = 200;
 constexpr uint32_t kMaxStoredJsonBytes = 256 << 20;
-constexpr std::string_view kSummaryColumns =
-    "id, started_utc, finished_utc, serial, lot, operator, station, slot, plan, board, firmware, "
-    "firmware_sha256,"
-    " purpose, outcome, cause, diagnosis, folder, marginal, simulated, board_seconds";
-
-std::optional<double> finite(std::optional<double> value) {
-  return value && std::isfinite(*value) ? value : std::nullopt;
-}
-
-SqlValues summary_values(const Record& record, const std::string& folder) {
-  const Cause cause = record.diagnosis.empty() ? Cause{} : record.diagnosis.front();
-  SqlValues values;
-  for (const std::string& text :
-       {record.id, record.started_utc, record.finished_utc, record.serial, record.lot, record.operator_name,
-        record.station, record.slot, record.plan, record.board, record.firmware.version,
-        record.firmware.sha256, purpose_of(record), std::string(outcome_name(record.outcome)), cause.id}) {
-    values.emplace_back(column_text(text));
-  }
-  values.insert(values.end(), {printable(cause.sentence), printable(folder), int64_t{record.marginal},
-                               int64_t{record.simulated}, finite(record.board_seconds)});
-  return values;
-}
 
 /// "(?, ?, ?)"
 std::string places(size_t count) { return "(" + join(std::vector<std::string>(count, "?")) + ")"; }
@@ -74,17 +53,11 @@ void insert_measurements(Sql& sql, int64_t seq, const Record& record) {
     values.clear();
   };
   const std::string row = places(9);
-  int64_t place = 0;
-  for (const StepRecord& step : record.steps) {
-    if (step.retried) continue;
-    for (const Measurement& m : step.measurements) {
-      if (!m.value && m.outcome == Outcome::skipped) continue;
-      values.insert(values.end(),
-                    {seq, place++, column_text(step.name), column_text(m.name), column_text(m.unit),
-                     std::string(outcome_name(m.outcome)), finite(m.value), finite(m.low), finite(m.high)});
-      rows.push_back(row);
-      if (rows.size() == kRowsPerInsert) flush();
-    }
+  for (SqlValues& measurement : measurement_rows(record)) {
+    values.emplace_back(seq);
+    std::ranges::move(measurement, std::back_inserter(values));
+    rows.push_back(row);
+    if (rows.size() == kRowsPerInsert) flush();
   }
   flush();
 }
@@ -102,10 +75,11 @@ std::string column_text(std::string_view text) { return printable(text.substr(0,
 
 std::optional<int64_t> insert_run(Sql& sql, const Record& record, const std::string& json,
                                   const std::string& folder) {
-  const SqlValues values = summary_values(record, folder);
+  const int version = schema_version(sql);
+  const SqlValues values = summary_row(record, folder, version);
   const auto seq =
       sql.integer(fmt::format("INSERT INTO runs ({}) VALUES {} ON CONFLICT (id) DO NOTHING RETURNING seq",
-                              kSummaryColumns, places(values.size())),
+                              join(summary_columns(version)), places(values.size())),
                   values);
   if (seq) insert_details(sql, *seq, record, json);
   return seq;
@@ -113,10 +87,11 @@ std::optional<int64_t> insert_run(Sql& sql, const Record& record, const std::str
 
 void update_run(Sql& sql, int64_t seq, const Record& record, const std::string& json,
                 const std::string& folder) {
-  const SqlValues values = summary_values(record, folder);
-  sql.run(
-      fmt::format("UPDATE runs SET ({}) = {} WHERE seq = {}", kSummaryColumns, places(values.size()), seq),
-      values);
+  const int version = schema_version(sql);
+  const SqlValues values = summary_row(record, folder, version);
+  sql.run(fmt::format("UPDATE runs SET ({}) = {} WHERE seq = {}", join(summary_columns(version)),
+                      places(values.size()), seq),
+          values);
   sql.run("DELETE FROM records WHERE run = ?", {seq});
   sql.run("DELETE FROM measurements WHERE run = ?", {seq});
   insert_details(sql, seq, record, json);

@@ -6,7 +6,10 @@
 
 #include <array>
 #include <cstdlib>
+#include <span>
 
+#include "reports/database/chain.h"
+#include "reports/database/run_locks.h"
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
 
@@ -44,6 +47,41 @@ constexpr auto kVersion1 = std::to_array<std::string_view>({
     "CREATE INDEX runs_in_progress ON runs (running) WHERE running = 1",
 });
 
+constexpr auto kVersion2 = std::to_array<std::string_view>({
+    "ALTER TABLE runs ADD COLUMN plan_revision {text} DEFAULT ''",
+    "ALTER TABLE runs ADD COLUMN plan_sha256 {text} DEFAULT ''",
+    "ALTER TABLE runs ADD COLUMN fields {text} DEFAULT ''",
+    "CREATE TABLE links (hash {text} PRIMARY KEY, chain {text}, place BIGINT NOT NULL, run {text}, digest "
+    "{text},"
+    " previous {text}, public_key {text}, signature {text}, sent_to {text} DEFAULT '')",
+    "CREATE TABLE deliveries (run BIGINT PRIMARY KEY REFERENCES runs ON DELETE CASCADE)",
+    "CREATE INDEX links_by_place ON links (place)",
+    "CREATE INDEX links_by_run ON links (run)",
+    "CREATE INDEX links_by_destination ON links (sent_to)",
+    "INSERT INTO oxirig_meta SELECT 'last_run_of_version_1', CAST(coalesce(max(seq), 0) AS TEXT) FROM runs",
+    "UPDATE oxirig_meta SET value = '2' WHERE name = 'schema_version'",
+});
+
+/// Each role keeps, on the new table, the rights that it has on the runs.
+constexpr const char* kCopyGrants =
+    "DO $$ DECLARE right_ record; BEGIN FOR right_ IN SELECT (aclexplode(relacl)).* FROM pg_class WHERE oid "
+    "= 'runs'::regclass LOOP"
+    " EXECUTE format('GRANT %s ON links TO %s', right_.privilege_type,"
+    " CASE WHEN right_.grantee = 0 THEN 'PUBLIC' ELSE right_.grantee::regrole::text END); END LOOP; END $$";
+
+void run_statements(Sql& sql, std::span<const std::string_view> statements) {
+  const Dialect& dialect = sql.file().empty() ? kPostgres : kSqlite;
+  for (const std::string_view statement : statements) {
+    sql.run(fmt::format(fmt::runtime(statement), fmt::arg("key", dialect.key), fmt::arg("text", dialect.text),
+                        fmt::arg("record", dialect.record), fmt::arg("clustered", dialect.clustered)));
+  }
+}
+
+/// Several stations may meet a server at the same moment. The number only names the lock.
+void exclude_other_stations(Sql& sql) {
+  if (sql.file().empty()) sql.run("SELECT pg_advisory_xact_lock(122562737432935)");
+}
+
 bool has_results_tables(Sql& sql) {
   return sql
       .integer(sql.file().empty()
@@ -54,35 +92,54 @@ bool has_results_tables(Sql& sql) {
 
 void create_tables(Sql& sql) {
   const bool postgres = sql.file().empty();
-  const Dialect& dialect = postgres ? kPostgres : kSqlite;
   sql.transaction([&] {
-    // Several stations may meet a new server at the same moment. The number only names the lock.
-    if (postgres) sql.run("SELECT pg_advisory_xact_lock(122562737432935)");
+    exclude_other_stations(sql);
     if (has_results_tables(sql)) return;
     // An administrator may have made the schema for a role that is not allowed to.
     if (postgres && !sql.integer("SELECT 1 FROM pg_namespace WHERE nspname = 'oxirig'"))
       sql.run("CREATE SCHEMA oxirig");
-    for (const std::string_view statement : kVersion1) {
-      sql.run(fmt::format(fmt::runtime(statement), fmt::arg("key", dialect.key),
-                          fmt::arg("text", dialect.text), fmt::arg("record", dialect.record),
-                          fmt::arg("clustered", dialect.clustered)));
-    }
+    run_statements(sql, kVersion1);
     sql.run("INSERT INTO oxirig_meta VALUES ('schema_version', '1'), ('identity', ?)", {random_id()});
+    run_statements(sql, kVersion2);
   });
 }
 
-void check_version(Sql& sql) {
+}  // namespace
+
+int schema_version(Sql& database) {
   const std::string version =
-      sql.text("SELECT value FROM oxirig_meta WHERE name = 'schema_version'").value_or("");
-  if (version == std::to_string(kSchemaVersion)) return;
+      database.text("SELECT value FROM oxirig_meta WHERE name = 'schema_version'").value_or("");
+  for (int known = 1; known <= kSchemaVersion; ++known) {
+    if (version == std::to_string(known)) return known;
+  }
   throw InputError(
-      {sql.name()},
+      {database.name()},
       fmt::format("this database has schema version '{}', and this oxirig knows version {}. Use a "
                   "newer oxirig.",
                   printable(version), kSchemaVersion));
 }
 
-}  // namespace
+void upgrade_results(Sql& database) {
+  if (schema_version(database) == kSchemaVersion) return;
+  const bool postgres = database.file().empty();
+  if (postgres &&
+      !database.integer(
+          "SELECT 1 FROM pg_class WHERE oid = 'runs'::regclass AND pg_has_role(relowner, 'USAGE')")) {
+    throw RigError(
+        fmt::format("{}: its tables need an upgrade, which only their owner may make. Run 'oxirig sync' once "
+                    "under that role.",
+                    database.name()));
+  }
+  database.transaction([&] {
+    exclude_other_stations(database);
+    if (schema_version(database) == kSchemaVersion) return;
+    if (database.integer("SELECT 1 FROM runs WHERE running = 1 AND NOT " + settled_condition(database)))
+      throw RigError(fmt::format("{}: an older oxirig is testing a board with this database. Stop it first.",
+                                 database.name()));
+    run_statements(database, kVersion2);
+    postgres ? database.run(kCopyGrants) : chain_earlier_runs(database, station_key(database));
+  });
+}
 
 std::filesystem::path default_database() {
   const char* data = std::getenv("XDG_DATA_HOME");
@@ -107,7 +164,7 @@ std::unique_ptr<Sql> open_results(const std::string& location, IfMissing if_miss
   // Counted first, as another program may be making the tables just now.
   const bool in_use = !postgres && sql->integer("SELECT count(*) FROM sqlite_schema") > 0;
   const bool is_ours = has_results_tables(*sql);
-  if (is_ours) check_version(*sql);
+  if (is_ours) schema_version(*sql);
   if (!is_ours && in_use)
     throw InputError({sql->name()},
                      "this database is another program's. Name one that oxirig made, or a new file.");

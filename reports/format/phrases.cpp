@@ -6,6 +6,7 @@
 
 #include "reports/format/numbers.h"
 #include "rig/base/text.h"
+#include "rig/record/labels.h"
 
 namespace oxirig {
 namespace {
@@ -22,6 +23,11 @@ std::string stimulus_part(std::string name, double value) {
   if (name == "spo2") name = "SpO2";
   if (name == "ratio") name = "R";
   return name + " " + with_unit(format_number(value, 4), unit);
+}
+
+std::string retest_words(const Record& record) {
+  if (!record.retest.value_or(false)) return "";
+  return record.retest_reason.empty() ? "yes" : "yes: " + record.retest_reason;
 }
 
 }  // namespace
@@ -49,8 +55,16 @@ std::string verdict_meaning(const Record& record) {
     case Outcome::aborted:
       return "The run was stopped, so the board has no verdict.";
     default:
-      return "The rig is at fault, so the board has no verdict.";
+      return has_cause(record, kWrongBoard) ? "This is not the board that was named, so it has no verdict."
+                                            : "The rig is at fault, so the board has no verdict.";
   }
+}
+
+std::string run_marks(const Record& record) {
+  std::vector<std::string> marks;
+  if (!record.engineering.empty()) marks.emplace_back("ENGINEERING RUN");
+  if (record.retest.value_or(false)) marks.emplace_back("RETEST");
+  return join(marks);
 }
 
 std::string simulation_notice(const Record& record) {
@@ -62,22 +76,31 @@ std::string simulation_notice(const Record& record) {
 }
 
 Facts run_facts(const Record& record) {
-  Facts facts = {{"Serial number", record.serial},
-                 {"Lot", record.lot},
-                 {"Board", record.board},
-                 {"Plan", record.plan},
-                 {"Capture", record.capture},
-                 {"Station", record.station},
-                 {"Slot", record.slot},
-                 {"Operator", record.operator_name},
-                 {"Started (UTC)", record.started_utc},
-                 {"Finished (UTC)", record.finished_utc},
-                 {"Board time", format_fixed(record.board_seconds, 1) + " s"},
-                 {"Firmware version", record.firmware.version},
-                 {"Firmware file", record.firmware.file},
-                 {"Firmware SHA-256", record.firmware.sha256},
-                 {"Program version", record.program_version},
-                 {"Run id", record.id}};
+  Facts facts = {
+      {"Serial number", record.serial},
+      {"Lot", record.lot},
+      {"Board", record.board},
+      {"Retest", retest_words(record)},
+      {"Plan", record.plan},
+      {"Plan revision", record.plan_revision},
+      {"Plan SHA-256", record.plan_sha256},
+      {"Plan approved",
+       record.approval ? fmt::format("by {} on {}", record.approval->by, record.approval->date) : ""},
+      {"Engineering run", record.engineering},
+      {"Capture", record.capture},
+      {"Station", record.station},
+      {"Slot", record.slot},
+      {"Operator", record.operator_name},
+      {"Started (UTC)", record.started_utc},
+      {"Finished (UTC)", record.finished_utc},
+      {"Board time", format_fixed(record.board_seconds, 1) + " s"},
+      {"Firmware version", record.firmware.version},
+      {"Firmware file", record.firmware.file},
+      {"Firmware SHA-256", record.firmware.sha256},
+      {"Program version", record.program_version},
+      {"Run id", record.id},
+      {"Station key", record.signature ? record.signature->key : ""}};
+  facts.insert(facts.begin() + 2, record.fields.begin(), record.fields.end());
   std::erase_if(facts, [](const auto& fact) { return fact.second.empty(); });
   return facts;
 }

@@ -16,6 +16,8 @@ using Facts = std::vector<std::pair<std::string, std::string>>;
 std::string verdict_word(const Record& record);
 /// What the verdict means for the board, as a sentence.
 std::string verdict_meaning(const Record& record);
+/// "RETEST" and "ENGINEERING RUN", as they apply, to stand beside the verdict.
+std::string run_marks(const Record& record);
 /// Empty for a run on a real board.
 std::string simulation_notice(const Record& record);
 

@@ -131,7 +131,9 @@ std::string html_report(const Record& record) {
   const std::string subject = record.capture.empty() ? record.plan : record.capture;
   Page page(record.serial.empty() ? subject : record.serial + " \u00B7 " + subject,
             simulation_notice(record));
-  page.verdict(tone_of(record.outcome, record.marginal), verdict_word(record), verdict_meaning(record));
+  const std::string marks = run_marks(record);
+  page.verdict(tone_of(record.outcome, record.marginal),
+               verdict_word(record) + (marks.empty() ? "" : " \u00B7 " + marks), verdict_meaning(record));
   std::vector<std::string> causes;
   causes.reserve(record.diagnosis.size());
   for (const Cause& cause : record.diagnosis) causes.push_back(cause.sentence);

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
+#include "reports/json/signed_json.h"
 #include "rig/base/encoding.h"
 #include "rig/base/errors.h"
 #include "rig/base/files.h"
@@ -15,6 +18,7 @@ using Json = nlohmann::ordered_json;
 
 constexpr size_t kMaxRecordBytes = size_t{256} << 20;
 constexpr int kMaxJsonNesting = 64;
+constexpr const char* kSignatureKey = "station_signature";
 
 // Each type lists its fields once, for both writing and reading.
 void each_field(Is<Measurement> auto& m, auto&& field) {
@@ -98,7 +102,21 @@ void each_field(Is<FileRecord> auto& f, auto&& field) {
   field("text", f.text);
 }
 
+void each_field(Is<PlanApproval> auto& a, auto&& field) {
+  field("by", a.by);
+  field("date", a.date);
+  field("key", a.key);
+  field("signature", a.signature);
+}
+
 void each_field(Is<Record> auto& r, auto&& field) {
+  // A signed record must be written again as it was read, so a field that older records lack is left out
+  // where it is empty.
+  const auto if_known = [&](const char* key, auto& value) {
+    if (!std::is_const_v<std::remove_reference_t<decltype(r)>> ||
+        value != std::remove_cvref_t<decltype(value)>())
+      field(key, value);
+  };
   field("id", r.id);
   field("outcome", r.outcome);
   field("marginal", r.marginal);
@@ -109,6 +127,13 @@ void each_field(Is<Record> auto& r, auto&& field) {
   field("station", r.station);
   field("slot", r.slot);
   field("plan", r.plan);
+  if_known("plan_revision", r.plan_revision);
+  if_known("plan_sha256", r.plan_sha256);
+  if_known("plan_approval", r.approval);
+  if_known("engineering_run", r.engineering);
+  if_known("retest", r.retest);
+  if_known("retest_reason", r.retest_reason);
+  if_known("line_fields", r.fields);
   field("board", r.board);
   field("capture", r.capture);
   field("started_utc", r.started_utc);
@@ -171,6 +196,10 @@ Record decode_record(Json json) {
     record.diagnosis.push_back({place < ids.size() ? ids[place] : "", sentence});
   }
   each_field(record, [&](const char* key, const auto&) { json.erase(key); });
+  if (const Json seal = json.value(kSignatureKey, Json()); seal.contains("ed25519")) {
+    record.signature = {seal.at("key").get<std::string>(), seal.at("ed25519").get<std::string>()};
+    json.erase(kSignatureKey);
+  }
   for (const char* key : {"format", "diagnosis", "causes"}) json.erase(key);
   for (const auto& section : json.items()) record.sections[section.key()] = section.value().dump();
   return record;
@@ -193,6 +222,34 @@ std::string record_to_json(const Record& record) {
   for (const auto& [name, section] : record.sections) json.emplace(name, Json::parse(section));
   std::string text;
   print(json, 0, text);
+  text += "\n";
+  return record.signature ? with_signature(std::move(text), *record.signature) : text;
+}
+
+std::string with_signature(std::string json, const RecordSignature& signature) {
+  json.resize(json.size() - std::string_view("\n}\n").size());
+  json += fmt::format(",\n \"{}\": ", kSignatureKey);
+  print({{"format", 1}, {"key", signature.key}, {"ed25519", signature.value}}, 1, json);
+  json += "\n}\n";
+  return json;
+}
+
+std::optional<std::string> signed_text(std::string_view json) {
+  // A key that stands twice shows a person one value and a program the other.
+  std::vector<std::set<std::string>> keys;
+  bool repeats = false;
+  Json whole = Json::parse(json, [&](int /*depth*/, Json::parse_event_t event, const Json& value) {
+    if (event == Json::parse_event_t::object_start) keys.emplace_back();
+    if (event == Json::parse_event_t::object_end) keys.pop_back();
+    if (event == Json::parse_event_t::key)
+      repeats = repeats || !keys.back().insert(value.get<std::string>()).second;
+    return true;
+  });
+  const Json seal = whole.value(kSignatureKey, Json());
+  if (repeats || seal.size() != 3 || seal.value("format", Json()) != 1) return std::nullopt;
+  whole.erase(kSignatureKey);
+  std::string text;
+  print(whole, 0, text);
   return text + "\n";
 }
 

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "reports/database/purpose.h"
+#include "rig/base/iso_time.h"
 #include "rig/base/text.h"
 
 namespace oxirig {
@@ -50,6 +51,21 @@ std::vector<GroupYield> yields_by(const RunList& runs,
   std::vector<GroupYield> yields;
   for (const auto& [name, group] : groups) yields.push_back({name, yield_of(group)});
   return yields;
+}
+
+std::string revision_label(const RunSummary& run) {
+  if (run.plan_sha256.empty()) return run.plan + " (not recorded)";
+  return fmt::format("{} {}", run.plan, plan_version(run));
+}
+
+size_t period_length(const std::string& first_utc, const std::string& last_utc) {
+  const auto first = parse_iso_8601(first_utc);
+  const auto last = parse_iso_8601(last_utc);
+  const auto span = first && last ? last->whole - first->whole : std::chrono::seconds::max();
+  const std::string_view period = span <= std::chrono::days(3)     ? "2026-03-01T14"
+                                  : span <= std::chrono::days(180) ? "2026-03-01"
+                                                                   : "2026-03";
+  return period.size();
 }
 
 Values latest_of(const ControlChart& chart) {
@@ -141,6 +157,11 @@ std::string slot_label(const std::string& station, const std::string& slot) {
   return slot.empty() ? station : station + "/" + slot;
 }
 
+std::string plan_version(const RunSummary& run) {
+  const std::string hash = run.plan_sha256.substr(0, 8);
+  return run.plan_revision.empty() ? hash : fmt::format("{} ({})", run.plan_revision, hash);
+}
+
 LineStatistics line_statistics(Sql& database, const StatisticsRequest& request) {
   RunFilter filter = request.filter;
   filter.purpose = kPurposeTest;
@@ -168,6 +189,10 @@ LineStatistics line_statistics(Sql& database, const StatisticsRequest& request) 
   std::ranges::sort(result.by_slot, {}, &GroupYield::name);
   result.by_lot = yields_by(runs, &RunSummary::lot);
   result.by_firmware = yields_by(runs, build_label);
+  result.by_revision = yields_by(runs, revision_label);
+  const size_t period = period_length(result.first_utc, result.last_utc);
+  result.over_time =
+      yields_by(runs, [&](const RunSummary& run) { return run.started_utc.substr(0, period); });
   result.failures = pareto_of(runs, Outcome::fail);
   result.rig_errors = pareto_of(runs, Outcome::error);
   result.measured_runs = measured.size();

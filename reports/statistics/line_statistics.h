@@ -57,6 +57,10 @@ struct LineStatistics {
   std::vector<CauseCount> rig_errors;
   size_t measured_runs = 0;
   std::vector<MeasurementStatistics> measurements;
+  std::vector<GroupYield> by_revision;  ///< each plan's revisions and hashes
+  /// By the hour, day or month in UTC, as the runs span up to 3 days, up to 180 or more. A name is the
+  /// beginning of a time.
+  std::vector<GroupYield> over_time;
 };
 
 struct StatisticsRequest {
@@ -68,6 +72,9 @@ struct StatisticsRequest {
 
 /// Throws InputError for a measurement that no run has.
 LineStatistics line_statistics(Sql& database, const StatisticsRequest& request);
+
+/// "C (3fa9c1d2)": the revision, and the beginning of the hash.
+std::string plan_version(const RunSummary& run);
 
 /// "line-1/A", or the station alone where it has no slots.
 std::string slot_label(const std::string& station, const std::string& slot);

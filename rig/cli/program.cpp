@@ -1,5 +1,6 @@
 #include "rig/cli/program.h"
 
+#include "rig/cli/audit/audit_commands.h"
 #include "rig/cli/captures/commands.h"
 #include "rig/cli/fit/fit_command.h"
 #include "rig/cli/frames/frames_command.h"
@@ -36,6 +37,9 @@ std::vector<Command> standard_commands(const Toolkit& toolkit) {
   commands.push_back(limits_command(toolkit));
   commands.push_back(sync_command());
   commands.push_back(grr_command());
+  commands.push_back(verify_command());
+  commands.push_back(approve_command(toolkit));
+  commands.push_back(badge_command());
   return commands;
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "rig/base/text.h"
 
 namespace oxirig {
@@ -41,8 +43,8 @@ std::string format_value(double value, std::string_view style) {
     return whole ? fmt::format(fmt::runtime(format), std::llround(value))
                  : fmt::format(fmt::runtime(format), value);
   } catch (const fmt::format_error&) {
-    throw InputError(fmt::format("'{}' is not a number style. Use one such as .2f, d, 03d, 02X or byte.",
-                                 printable(style)));
+    throw InputError(fmt::format(
+        "'{}' is not a number style. Use one such as .2f, d, 03d, 02X, byte or text.", printable(style)));
   }
 }
 
@@ -51,25 +53,50 @@ std::string format_value(double value, std::string_view style) {
 std::vector<std::string> BoardCommand::parameters() const {
   std::vector<std::string> names;
   for (const Piece& piece : pieces_of(send)) {
-    if (!piece.name.empty()) names.push_back(piece.name);
+    if (!piece.name.empty() && piece.style != "text") names.push_back(piece.name);
   }
   return names;
 }
 
-std::string BoardCommand::request(const CommandValues& values) const {
+std::vector<std::string> BoardCommand::text_parameters() const {
+  std::vector<std::string> names;
+  for (const Piece& piece : pieces_of(send)) {
+    if (piece.style == "text") names.push_back(piece.name);
+  }
+  return names;
+}
+
+std::string BoardCommand::reply_text_name() const {
+  const std::vector<Piece> pieces = pieces_of(reply);
+  const auto text = std::ranges::find(pieces, "text", &Piece::style);
+  return text == pieces.end() ? "" : text->name;
+}
+
+std::string BoardCommand::request(const CommandValues& values) const { return request_with(values, {}); }
+
+std::string BoardCommand::request_with(const CommandValues& values, const CommandTexts& texts) const {
   std::string bytes;
   for (const Piece& piece : pieces_of(send)) {
     bytes += piece.text;
     if (piece.name.empty()) continue;
-    const auto value = values.find(piece.name);
-    if (value == values.end())
+    const bool is_text = piece.style == "text";
+    if (!(is_text ? texts.contains(piece.name) : values.contains(piece.name)))
       throw InputError(fmt::format("command '{}' needs a value for '{}'.", name, piece.name));
-    bytes += format_value(value->second, piece.style);
+    // A line end in a text would begin another command.
+    if (is_text && texts.at(piece.name) != printable(texts.at(piece.name)))
+      throw InputError(fmt::format("command '{}' cannot carry '{}'. Give text without control characters.",
+                                   name, printable(texts.at(piece.name))));
+    bytes += is_text ? texts.at(piece.name) : format_value(values.at(piece.name), piece.style);
   }
   return bytes;
 }
 
 std::optional<CommandValues> BoardCommand::match_reply(std::string_view line) const {
+  CommandTexts unused;
+  return read_reply(line, unused);
+}
+
+std::optional<CommandValues> BoardCommand::read_reply(std::string_view line, CommandTexts& texts) const {
   const std::vector<Piece> pieces = pieces_of(trim(reply));
   line = trim(line);
   // Binary frames may stand before the reply, so it is found from its last possible start.
@@ -80,7 +107,12 @@ std::optional<CommandValues> BoardCommand::match_reply(std::string_view line) co
   for (const Piece& piece : pieces) {
     if (!line.starts_with(piece.text)) return std::nullopt;
     line.remove_prefix(piece.text.size());
-    if (piece.style == "text") return line.empty() ? std::nullopt : std::optional(values);
+    if (piece.style == "text") {
+      if (line.empty()) return std::nullopt;
+      if (line.ends_with(pieces.back().text)) line.remove_suffix(pieces.back().text.size());
+      texts[piece.name] = trim(line);
+      return values;
+    }
     if (piece.name.empty()) continue;
     const size_t length = std::min(line.find_first_not_of("+-.0123456789"), line.size());
     const auto value = parse_number(line.substr(0, length));
@@ -98,7 +130,9 @@ BoardCommand parse_board_command(const Setting& table) {
                        .reply = table.text_or("reply", ""),
                        .timeout_s = table.quantity_or("timeout", "s", 1, 0.001, 60)};
   try {
-    for (const Piece& piece : pieces_of(command.send)) format_value(0, piece.style);
+    for (const Piece& piece : pieces_of(command.send)) {
+      if (piece.style != "text") format_value(0, piece.style);
+    }
     pieces_of(command.reply);
   } catch (const InputError& error) {
     table.refuse(error.what());

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "rig/base/text.h"
+#include "rig/config/outside_steps.h"
 #include "rig/config/serial_pattern.h"
 #include "rig/config/step_limits.h"
 #include "rig/config/step_needs.h"
@@ -22,7 +23,7 @@ constexpr double kUsualPatienceS = 12;
 
 const Setting& check_plan_keys(const Setting& root) {
   return root.only({"name", "description", "board", "on_failure", "serial_pattern", "limits", "defaults",
-                    "step", "calibration"});
+                    "step", "calibration", "revision", "identity"});
 }
 
 std::vector<std::string> default_keys() { return {"stimulus", "settle", "duration", "timeout", "retries"}; }
@@ -31,7 +32,7 @@ std::vector<std::string> step_keys() {
   std::vector<std::string> keys = default_keys();
   keys.insert(keys.end(),
               {"name", "description", "sweep", "command", "power_cycle", "limits", "common_limits",
-               "calibration", "optional", "if_unanswered", "curve", "damage_memory"});
+               "calibration", "optional", "if_unanswered", "curve", "damage_memory", "ask", "expect", "run"});
   return keys;
 }
 
@@ -65,8 +66,12 @@ class StepReader {
                 .table = table};
     if (common.name.empty()) table["name"].refuse("this is empty. Give the step a name.");
     read_step_needs(board_, common);
-    parse_limits(table.table("limits"), catalogue_, board_, common.limits);
-    common.sweep_limits = take_sweep_limits(table, catalogue_, common.limits);
+    if (read_outside_step(board_, common)) {
+      if (!written.has("stimulus")) common.table = table.without({"stimulus"});
+    } else {
+      parse_limits(table.table("limits"), catalogue_, board_, common.limits);
+      common.sweep_limits = take_sweep_limits(table, catalogue_, common.limits);
+    }
     const auto has_bounds = [](const auto& entry) {
       return entry.second.min || entry.second.max || entry.second.tolerance;
     };
@@ -106,6 +111,7 @@ class StepReader {
         made.values[key] = in_base_unit(swept != point.values.end() ? *swept : call[key]);
         parameters.insert(key);
       }
+      std::ranges::copy(read_command_texts(call, command, made), std::back_inserter(keys));
       keys.emplace_back("name");
       if (call.is_table()) call.only(keys);
     }
@@ -114,7 +120,8 @@ class StepReader {
       if (!parameters.contains(lower(value.key())) && (step.lacking.empty() || !step.table.has("command")))
         stimulus = stimulus.with(value.key(), value);
     }
-    step.stimulus = parse_finger(stimulus, board_.curve);
+    step.stimulus = is_outside(step) && !step.table.has("stimulus") ? Finger{.present = false}
+                                                                    : parse_finger(stimulus, board_.curve);
   }
 
   const BoardCommand& find_command(const Setting& name) const {
@@ -163,6 +170,11 @@ Plan parse_plan(const Document& document, const Board& board, const Catalogue& c
   Plan plan{.limits = parse_common_limits(document, board, catalogue), .document = document};
   plan.name = own_name(document);
   plan.description = root.text_or("description", "");
+  // A variant has a revision of its own, or none.
+  if (const auto revision = root.find("revision"); revision && revision->generation() == 0)
+    plan.revision = revision->is_text() ? std::string(trim(revision->text()))
+                                        : std::to_string(revision->integer(0, INT32_MAX));
+  plan.identity = parse_identity(root.table("identity"), board);
   plan.stop_at_first_failure =
       !root.has("on_failure") || root["on_failure"].choice({"stop", "continue"}) == "stop";
   plan.serial_pattern = root.text_or("serial_pattern", "");

@@ -17,6 +17,16 @@ inline constexpr const char* kCurveWriter = "write_curve";
 struct CommandCall {
   std::string name;
   CommandValues values;
+  CommandTexts texts;                        ///< these may name the run's labels and fields, as in "{serial}"
+  std::optional<std::string> expected_text;  ///< of the reply, likewise
+};
+
+/// Which board and which firmware a plan is for.
+struct Identity {
+  std::string read_serial;  ///< the command that asks the board before the first step, or empty
+  std::vector<std::string> blank_serials;      ///< what a board answers there before it has been given one
+  std::vector<std::string> firmware_versions;  ///< empty for any
+  std::vector<std::string> firmware_hashes;    ///< likewise
 };
 
 /// The place of a step in the sweep that made it.
@@ -48,6 +58,10 @@ struct Step {
   /// Coefficients that the board holds during the step, and the command that gives them.
   std::optional<CommandCall> curve;
   bool damages_memory = false;
+  /// A step with either of these does not watch the board. Its limits are on the answer, or on what the
+  /// program prints.
+  std::string question;
+  std::optional<Setting> program;
 };
 
 struct Plan {
@@ -58,6 +72,8 @@ struct Plan {
   Limits limits;               ///< common to all steps, and already part of each
   std::vector<Step> steps;     ///< with sweeps spread out
   Document document;
+  std::string revision;
+  Identity identity;
 };
 
 /// Reads the table of a stimulus's `recording`. Tables are not this folder's business.

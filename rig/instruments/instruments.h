@@ -103,12 +103,20 @@ class Flasher : public Instrument {
   virtual void flash(const std::filesystem::path& image) = 0;
 };
 
+/// What an operator has typed, as Operator::answer() gives it, if it is an answer of that kind.
+std::optional<double> parse_answer(std::string_view typed, bool yes_or_no);
+
 /// The person at the station.
 class Operator {
  public:
   virtual ~Operator() = default;
   /// Waits until the instruction is carried out. Throws Aborted if the run is stopped meanwhile.
   virtual void ask(const std::string& instruction) = 0;
+  /// Waits for a number, or for yes, as 1, or no, as 0. Nothing comes back where no answer can be taken.
+  /// Throws Aborted.
+  virtual std::optional<double> answer(const std::string& /*question*/, bool /*yes_or_no*/) {
+    return std::nullopt;
+  }
 };
 
 }  // namespace oxirig

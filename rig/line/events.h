@@ -22,6 +22,7 @@ struct LineEvent {
   uint64_t prompt = 0;
   uint64_t id = 0;  ///< from 1, without gaps
   std::string utc;
+  PromptKind prompt_kind = PromptKind::confirm;
 };
 
 /// Keeps the latest 2,000. Any thread may call it.

@@ -8,36 +8,34 @@
 
 #include "reports/database/purpose.h"
 #include "rig/base/text.h"
+#include "rig/config/digests.h"
+#include "rig/line/deliveries.h"
+#include "rig/line/rules/approvals.h"
 #include "rig/line/slot.h"
 #include "rig/line/slots/slot_benches.h"
 
 namespace oxirig {
-namespace {
-
-constexpr size_t kMaxLabelBytes = 100;
-
-std::string checked_label(std::string_view text, const char* what) {
-  std::string label(trim(text));
-  if (label.size() > kMaxLabelBytes)
-    throw InputError(fmt::format("the {} is longer than {} bytes.", what, kMaxLabelBytes));
-  if (label != printable(label))
-    throw InputError(fmt::format("the {} '{}' has characters that cannot be shown. Scan it again.", what,
-                                 printable(label)));
-  return label;
-}
-
-}  // namespace
 
 Line::Line(LineSetup setup) : setup_(std::move(setup)) {
   check_benches();
   for (const SlotJob& job : setup_.slots) slots_.push_back(std::make_unique<Slot>(*this, job));
   const Job& job = slots_.at(0)->job();
+  Record stamped;
+  stamp_approval(setup_.settings, job.plan, job.board, stamped);
   totals_ = {.station = job.station.name,
              .plan = job.plan.name,
-             .lot = checked_label(setup_.lot, "lot"),
-             .operator_name = checked_label(setup_.operator_name, "operator")};
+             .plan_revision = job.plan.revision,
+             .plan_sha256 = plan_sha256(job.plan),
+             .engineering = stamped.engineering};
+  for (const LineField& field : setup_.settings.fields)
+    totals_.fields.push_back({field.name, field.label, "", field.required});
+  totals_ = with_labels({setup_.lot, setup_.operator_name, setup_.fields});
+  totals_.badges = !setup_.settings.operators.empty();
   for (const SlotJob& slot : setup_.slots)
     totals_.simulated = totals_.simulated || slot.wiring.station.simulated || slot.wiring.station.bench;
+  settle_cursor();
+  if (setup_.settings.after_run)
+    deliveries_ = std::make_unique<Deliveries>(setup_.settings, totals_.station, events_);
 }
 
 // NOLINTNEXTLINE(bugprone-exception-escape): abort() throws only for the name of a slot, and gets none
@@ -60,34 +58,30 @@ void Line::check_benches() {
   }
 }
 
-SlotState Line::scan(const Scan& scan) {
-  const std::string serial = checked_label(scan.serial, "serial number");
-  if (serial.empty()) throw InputError("the serial number is empty. Scan the board.");
-  if (!is_known_good(setup_.settings, serial)) check_serial(slots_[0]->job().plan, serial);
-
-  const std::lock_guard lock(mutex_);
-  if (closed_) throw LineConflict("the station is shutting down.");
-  LineState labels = totals_;
-  if (scan.lot) labels.lot = checked_label(*scan.lot, "lot");
-  if (scan.operator_name) labels.operator_name = checked_label(*scan.operator_name, "operator");
-  Slot& slot = choose_slot(scan, serial);
-  slot.load(serial, labels, boards_);
-  totals_ = labels;
+void Line::seat(Slot& slot, const Record& heading) {
+  const bool in_turn = next_free() && slots_[*next_free()].get() == &slot;
+  const bool is_rescan = slot.last_serial() == heading.serial;
+  slot.load(heading, boards_);
   ++boards_;
 
   bool round_is_full = true;
   for (size_t i = 0; i < slots_.size(); ++i) {
-    if (slots_[i].get() == &slot) cursor_ = i + 1;
-    if (!slot.in_rounds() || !slots_[i]->in_rounds() || slots_[i]->phase() == Phase::waiting) continue;
+    Slot& other = *slots_[i];
+    if (&other == &slot && (in_turn || !is_rescan)) cursor_ = i + 1;
+    if (&other != &slot && other.last_serial() == heading.serial) other.forget();
+    if (!slot.in_rounds() || !other.in_rounds() || other.phase() == Phase::waiting) continue;
     // A board that is put in and not scanned must not sit under the last round's PASS.
-    slots_[i]->clear();
-    round_is_full = false;
+    other.clear();
+    round_is_full = round_is_full && !is_in_order(other);
   }
   if (round_is_full) launch(slot.in_rounds() ? waiting() : std::vector{&slot});
   settle_cursor();
-  SlotState state = slot.state();
-  state.free = is_free(slot);
-  return state;
+}
+
+void Line::set_in_service(const std::string& slot, bool in_service) {
+  const std::lock_guard lock(mutex_);
+  named(slot).set_in_service(in_service);
+  settle_cursor();
 }
 
 size_t Line::start() {
@@ -118,6 +112,7 @@ void Line::close() {
   }
   abort();
   for (const auto& slot : slots_) slot->join();
+  if (deliveries_) deliveries_->close();
   events_.close();
 }
 
@@ -127,6 +122,7 @@ LineState Line::state() const {
   state.last_event = events_.last_id();
   state.next_slot = next_free();
   state.prompts = prompts_.open();
+  if (deliveries_) state.after_run = deliveries_->state();
   for (const auto& slot : slots_) state.slots.emplace_back(slot->state()).free = is_free(*slot);
   return state;
 }
@@ -145,13 +141,23 @@ bool Line::is_free(const Slot& slot) const {
   const auto runs_a_round = [](const auto& other) {
     return other->in_rounds() && other->phase() == Phase::running;
   };
-  if (slot.phase() == Phase::waiting || slot.phase() == Phase::running) return false;
+  if (slot.phase() == Phase::waiting || slot.phase() == Phase::running ||
+      slot.readiness() == Readiness::out_of_service)
+    return false;
   return !slot.in_rounds() || std::ranges::none_of(slots_, runs_a_round);
+}
+
+/// One whose known good board has failed is passed over, unless there is no other.
+bool Line::is_in_order(const Slot& slot) const {
+  const auto is_sound = [](const auto& each) { return each->readiness() < Readiness::check_failed; };
+  return is_sound(&slot) ||
+         (slot.readiness() == Readiness::check_failed && std::ranges::none_of(slots_, is_sound));
 }
 
 std::optional<size_t> Line::next_free() const {
   for (size_t i = cursor_; i < cursor_ + slots_.size(); ++i) {
-    if (is_free(*slots_[i % slots_.size()])) return i % slots_.size();
+    if (const Slot& slot = *slots_[i % slots_.size()]; is_free(slot) && is_in_order(slot))
+      return i % slots_.size();
   }
   return std::nullopt;
 }
@@ -159,21 +165,6 @@ std::optional<size_t> Line::next_free() const {
 /// The slot that the operator has been sent to stays the next one. If another took its place on becoming
 /// free, the scan would name the board that is still in that one.
 void Line::settle_cursor() { cursor_ = next_free().value_or(cursor_); }
-
-Line::Slot& Line::choose_slot(const Scan& scan, const std::string& serial) {
-  const std::optional<size_t> next = next_free();
-  Slot* slot = scan.slot ? &named(*scan.slot) : next ? slots_[*next].get() : nullptr;
-  for (const auto& other : slots_) {
-    if (!other->holds(serial)) continue;
-    throw LineConflict(slots_.size() == 1
-                           ? fmt::format("{} is being tested already.", serial)
-                           : fmt::format("{} is in slot {} already.", serial, other->wiring().name));
-  }
-  if (slot == nullptr || !is_free(*slot))
-    throw LineConflict(fmt::format("{} is busy. Wait for the verdict, then scan {} again.",
-                                   scan.slot ? "that slot" : "the station", serial));
-  return *slot;
-}
 
 std::vector<Line::Slot*> Line::waiting() const {
   std::vector<Slot*> slots;
@@ -209,6 +200,7 @@ void Line::finish(Slot& slot, const Record& record) {
   if (record.outcome == Outcome::pass && purpose_of(record) == kPurposeTest) ++totals_.passed;
   if (record.outcome == Outcome::fail && purpose_of(record) == kPurposeTest) ++totals_.failed;
   slot.show(record);
+  if (deliveries_) deliveries_->wake();
   settle_cursor();
   release_round();
 }

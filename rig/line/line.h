@@ -28,13 +28,23 @@ struct LineSetup {
   std::filesystem::path firmware;
   uint64_t first_seed = 1;          ///< each virtual board takes the next
   std::vector<std::string> faults;  ///< for virtual boards, in turn and round again; "" is a good board
+  std::map<std::string, std::string> fields;
 };
 
 struct Scan {
   std::string serial;
-  std::optional<std::string> slot;  ///< by default, the next free one
+  std::optional<std::string> slot;  ///< by default the one that shows this board, else the next free one
   std::optional<std::string> lot;   ///< by default, the last board's
   std::optional<std::string> operator_name;
+  std::map<std::string, std::string> fields;  ///< laid over the last board's
+  std::string reason;                         ///< for a retest
+};
+
+/// What the next boards are recorded under. What is left out stays as it is.
+struct Labels {
+  std::optional<std::string> lot;
+  std::optional<std::string> operator_name;
+  std::map<std::string, std::string> fields;
 };
 
 /// The request is sound, but the line cannot do it now.
@@ -42,6 +52,18 @@ class LineConflict : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// The line can do it once it has been told one thing more.
+class LineQuestion : public LineConflict {
+ public:
+  LineQuestion(const std::string& message, std::string what, std::vector<std::string> offered = {})
+      : LineConflict(message), needs(std::move(what)), choices(std::move(offered)) {}
+
+  std::string needs;  ///< "slot", "reason", "badge", or "board" after a badge was scanned in its place
+  std::vector<std::string> choices;
+};
+
+class Deliveries;
 
 class Line {
  public:
@@ -58,6 +80,15 @@ class Line {
   size_t start();
   /// Stops the boards in all slots, or in one, and returns how many there were. Throws InputError.
   size_t abort(const std::optional<std::string>& slot = std::nullopt);
+  /// Throws InputError.
+  void set_labels(const Labels& labels);
+  /// Returns the badge's owner. An empty code signs out, and so does an unknown one, which throws InputError.
+  std::string sign_in(const std::string& code);
+  /// Whether the plan takes this for a board; nothing where it takes any text.
+  std::optional<bool> is_a_board(const std::string& text) const;
+  /// A slot that is out of service takes no board, also after a restart. Throws InputError, LineConflict and
+  /// RigError.
+  void set_in_service(const std::string& slot, bool in_service);
   /// Aborts every run, waits for its teardown, and takes no more boards.
   void close();
 
@@ -74,7 +105,14 @@ class Line {
   bool is_free(const Slot& slot) const;
   std::optional<size_t> next_free() const;
   void settle_cursor();
+  bool is_in_order(const Slot& slot) const;
+  Slot* slot_for_rescan(const std::string& serial, Slot* next);
   Slot& choose_slot(const Scan& scan, const std::string& serial);
+  LineState with_labels(const Labels& labels) const;
+  void refuse_badge(const std::string& text);
+  /// Without the mutex, as it may wait for a server.
+  Record admit(const Scan& scan, Record heading) const;
+  void seat(Slot& slot, const Record& heading);
   std::vector<Slot*> waiting() const;
   void launch(const std::vector<Slot*>& slots);
   void finish(Slot& slot, const Record& record);
@@ -83,6 +121,7 @@ class Line {
   LineSetup setup_;
   EventLog events_;
   Prompts prompts_{events_};
+  std::mutex scanning_;  ///< taken before the next
   mutable std::mutex mutex_;
   std::vector<std::unique_ptr<Slot>> slots_;
   std::unique_ptr<PromptedOperator> round_;  ///< asks on behalf of the shared stimulus
@@ -90,6 +129,7 @@ class Line {
   size_t cursor_ = 0;
   uint64_t boards_ = 0;
   bool closed_ = false;
+  std::unique_ptr<Deliveries> deliveries_;
 };
 
 }  // namespace oxirig

@@ -7,6 +7,7 @@
 
 #include "reports/database/purpose.h"
 #include "reports/format/numbers.h"
+#include "rig/record/labels.h"
 
 namespace oxirig {
 namespace {
@@ -14,12 +15,22 @@ namespace {
 constexpr size_t kFailuresShown = 3;
 
 std::pair<const char*, const char*> word_and_action(const Record& record, bool known_good, bool dry_run) {
+  if (has_cause(record, kCutShort))
+    return {"INTERRUPTED",
+            "The station went down during this test. The board has no verdict. Scan it again."};
+  if (has_cause(record, kWrongBoard))
+    return {"WRONG BOARD", "Do not pass or reject it. Check the board against its label, and scan it again."};
   if (record.outcome == Outcome::aborted)
     return {"STOPPED", "The board has no verdict. Scan it again to test it."};
   if (known_good && record.outcome == Outcome::pass)
     return {"RIG OK", "Put the known good board away, and carry on."};
   if (known_good && record.outcome == Outcome::fail)
     return {"RIG FAULT", "The known good board failed. Stop testing here, and call a technician."};
+  if (!record.engineering.empty() && (record.outcome == Outcome::pass || record.outcome == Outcome::fail)) {
+    return {"ENGINEERING", record.outcome == Outcome::pass
+                               ? "It passed a plan that is not approved. Do not send it on."
+                               : "It failed a plan that is not approved. Hand it to an engineer."};
+  }
   if (record.outcome == Outcome::fail) return {"FAIL", "Put the board in the reject bin."};
   if (record.outcome != Outcome::pass)
     return {"RIG FAULT", "Do not pass or reject the board. Have the rig checked, then scan it again."};
@@ -36,6 +47,8 @@ Verdict verdict_of(const Record& record) {
       .marginal = record.marginal,
       .rig_at_fault = record.outcome == Outcome::error || (known_good && record.outcome == Outcome::fail)};
   verdict.dry_run = record.outcome == Outcome::pass && purpose_of(record) == kPurposeDryRun;
+  verdict.engineering = !record.engineering.empty() && !known_good;
+  verdict.certificate = record.sections.contains("calibration");
   std::tie(verdict.word, verdict.action) = word_and_action(record, known_good, verdict.dry_run);
   if (!record.diagnosis.empty() && record.outcome != Outcome::aborted)
     verdict.diagnosis = record.diagnosis.front().sentence;

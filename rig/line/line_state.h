@@ -20,6 +20,8 @@ struct Verdict {
   std::string diagnosis;
   std::vector<std::string> failures;  ///< the first few measurements that broke their limits
   bool dry_run = false;               ///< a pass that wrote and proved nothing
+  bool engineering = false;  ///< the plan is not approved, so the board is neither sent on nor rejected
+  bool certificate = false;  ///< the run has one
 };
 Verdict verdict_of(const Record& record);
 
@@ -27,6 +29,9 @@ struct StepState {
   std::string name;
   std::string state;  ///< "pending", "running" or an outcome
 };
+
+/// What a slot needs before it can test an ordinary board.
+enum class Readiness { ready, check_due, check_failed, out_of_service };
 
 enum class Phase { idle, waiting, running, done };
 
@@ -43,15 +48,31 @@ struct SlotState {
   std::vector<Series> pleth;  ///< the latest seconds of "red" and "ir"
   std::optional<Verdict> verdict;
   std::vector<std::string> warnings;
+  Readiness readiness = Readiness::ready;
 };
 
 /// "RETEST: test 2, after fail", "KNOWN GOOD BOARD", or empty.
 std::string board_note(const SlotState& slot);
 
+enum class PromptKind { confirm, yes_or_no, number };
+
 struct Prompt {
   uint64_t id = 0;
   std::string slot;  ///< empty where it is for the whole station
   std::string text;
+  PromptKind kind = PromptKind::confirm;
+};
+
+struct FieldState {
+  std::string name;
+  std::string label;
+  std::string value;
+  bool required = false;
+};
+
+struct DeliveryState {
+  size_t waiting = 0;
+  std::string problem;  ///< empty while all is well
 };
 
 struct LineState {
@@ -67,6 +88,12 @@ struct LineState {
   size_t failed = 0;
   size_t errors = 0;
   uint64_t last_event = 0;
+  std::string plan_revision;
+  std::string plan_sha256;
+  std::string engineering;  ///< why the plan's runs count in no yield; empty where they count
+  bool badges = false;      ///< operators sign in with one
+  std::vector<FieldState> fields;
+  std::optional<DeliveryState> after_run;
 
   bool any_slot(Phase phase) const;
 };

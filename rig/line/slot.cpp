@@ -1,10 +1,13 @@
 #include "rig/line/slot.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "reports/database/open_run.h"
-#include "rig/base/identity.h"
+#include "rig/base/text.h"
 #include "rig/jobs/board/test_board.h"
+#include "rig/record/labels.h"
 
 namespace oxirig {
 namespace {
@@ -28,14 +31,62 @@ std::vector<Series> latest_pleth(const StepRecord& step) {
 }  // namespace
 
 Line::Slot::Slot(Line& line, const SlotJob& job)
-    : line_(line),
-      job_(job),
-      state_{.name = job.wiring.name},
-      heading_{.simulated = job.wiring.station.simulated || job.wiring.station.bench,
-               .station = job.wiring.station.name,
-               .slot = job.wiring.name,
-               .plan = job.job->plan.name} {
-  read_history(*open_station_database(line.database()));
+    : line_(line), job_(job), state_{.name = job.wiring.name}, heading_(heading()) {
+  const auto database = open_station_database(line.database());
+  read_history(*database);
+  recall_last_board(*database);
+  in_service_ = !database->integer("SELECT 1 FROM oxirig_meta WHERE name = ?", {service_key()});
+}
+
+Record Line::Slot::heading() const {
+  return {.simulated = wiring().station.simulated || wiring().station.bench,
+          .station = wiring().station.name,
+          .slot = wiring().name,
+          .plan = job().plan.name};
+}
+
+/// An earlier verdict is not shown again, as the board may have been changed since.
+void Line::Slot::recall_last_board(Sql& database) {
+  const std::vector<RunSummary> runs = find_runs(
+      database,
+      {.station = heading_.station, .slot = heading_.slot, .simulated = heading_.simulated, .limit = 1});
+  if (runs.empty()) return;
+  const RunSummary& last = runs.front();
+  const auto later = find_runs(
+      database, {.serial = last.serial, .since_utc = last.started_utc, .simulated = last.simulated});
+  const auto has_moved = [&](const RunSummary& run) {
+    return run.serial == last.serial && run.seq > last.seq;
+  };
+  if (last.serial.empty() || std::ranges::any_of(later, has_moved)) return;
+  last_serial_ = last.serial;
+  if (last.cause != kCutShort) return;
+  state_ = {
+      .name = state_.name,
+      .phase = Phase::done,
+      .run_id = last.id,
+      .serial = last.serial,
+      .verdict = verdict_of({.outcome = Outcome::aborted, .diagnosis = {{last.cause, last.diagnosis}}})};
+}
+
+std::string Line::Slot::service_key() const {
+  return fmt::format("out_of_service {}/{}", printable(heading_.station), printable(state_.name));
+}
+
+void Line::Slot::set_in_service(bool in_service) {
+  if (phase() == Phase::waiting || phase() == Phase::running)
+    throw LineConflict("that slot has a board in test. Wait for it, or abort it.");
+  open_station_database(line_.database())
+      ->run(in_service ? "DELETE FROM oxirig_meta WHERE name = ?"
+                       : "INSERT INTO oxirig_meta VALUES (?, '') ON CONFLICT DO NOTHING",
+            {service_key()});
+  in_service_ = in_service;
+  clear();
+}
+
+Readiness Line::Slot::readiness() const {
+  if (!in_service_) return Readiness::out_of_service;
+  if (known_good_due(line_.setup_.settings, check_).empty()) return Readiness::ready;
+  return check_.started_utc.empty() || check_.passed ? Readiness::check_due : Readiness::check_failed;
 }
 
 bool Line::Slot::holds(const std::string& serial) const {
@@ -44,13 +95,16 @@ bool Line::Slot::holds(const std::string& serial) const {
 
 SlotState Line::Slot::state() const {
   SlotState state = state_;
+  state.readiness = readiness();
+  if (!in_service_) return state;
   const std::string due = known_good_due(line_.setup_.settings, check_);
   if (!due.empty() && !(state.known_good && holds(state.serial))) state.warnings.push_back(due);
   if (!streak_.empty()) state.warnings.push_back(streak_);
   return state;
 }
 
-void Line::Slot::load(const std::string& serial, const LineState& line, uint64_t board_number) {
+void Line::Slot::load(const Record& heading, uint64_t board_number) {
+  const std::string& serial = heading.serial;
   const LineSetup& setup = line_.setup_;
   const auto database = open_station_database(line_.database());
   read_history(*database);
@@ -58,10 +112,8 @@ void Line::Slot::load(const std::string& serial, const LineState& line, uint64_t
   if (const std::string due = known_good_due(setup.settings, check_); !due.empty() && !known_good)
     throw LineConflict(state_.name.empty() ? due : "Slot " + state_.name + ": " + due);
 
-  heading_.id = random_id();
-  heading_.serial = serial;
-  heading_.lot = line.lot;
-  heading_.operator_name = line.operator_name;
+  heading_ = heading;
+  last_serial_ = serial;
   if (wiring().station.bench) heading_.seed = setup.first_seed + board_number;
   if (!setup.faults.empty()) heading_.fault = setup.faults[board_number % setup.faults.size()];
   const std::vector<RunSummary> earlier = earlier_verdicts(*database, heading_);
@@ -78,6 +130,11 @@ void Line::Slot::load(const std::string& serial, const LineState& line, uint64_t
 }
 
 void Line::Slot::clear() { state_ = {.name = state_.name}; }
+
+void Line::Slot::forget() {
+  last_serial_.clear();
+  clear();
+}
 
 bool Line::Slot::abort() {
   if (phase() == Phase::running) person_->abort.request();
@@ -102,8 +159,11 @@ void Line::Slot::work(Bench& bench) {
   Record record = heading_;
   try {
     const LineSetup& setup = line_.setup_;
-    const RunOptions options{
-        .heading = heading_, .firmware = setup.firmware, .abort = &person_->abort, .observer = this};
+    const RunOptions options{.heading = heading_,
+                             .firmware = setup.firmware,
+                             .abort = &person_->abort,
+                             .observer = this,
+                             .person = person_.get()};
     record =
         setup.test_board
             ? setup.test_board(job(), bench, options)

@@ -21,10 +21,18 @@ class Line::Slot : public RunObserver {
   bool holds(const std::string& serial) const;
   bool wants_light() const { return phase() == Phase::running && !person_->abort.requested(); }
   SlotState state() const;
+  Readiness readiness() const;
+  /// Of the board that may still be in it, whether that is shown or not.
+  const std::string& last_serial() const { return last_serial_; }
+  /// What all of its runs have in common.
+  Record heading() const;
 
   /// Takes a board, or throws LineConflict where a known good one must come first.
-  void load(const std::string& serial, const LineState& line, uint64_t board_number);
+  void load(const Record& heading, uint64_t board_number);
   void clear();
+  /// Its board has gone to another slot.
+  void forget();
+  void set_in_service(bool in_service);
   /// True if it had a board to stop.
   bool abort();
 
@@ -41,6 +49,8 @@ class Line::Slot : public RunObserver {
 
   void work(Bench& bench);
   void read_history(Sql& database);
+  void recall_last_board(Sql& database);
+  std::string service_key() const;
   void set_step(const std::string& name, std::string_view state);
   void tell(LineEvent event);
 
@@ -50,6 +60,8 @@ class Line::Slot : public RunObserver {
   Record heading_;
   KnownGoodCheck check_;
   std::string streak_;
+  std::string last_serial_;
+  bool in_service_ = true;
   std::unique_ptr<PromptedOperator> person_;
   std::jthread thread_;
 };

@@ -109,6 +109,20 @@ struct FileRecord {
   std::string text;
 };
 
+struct PlanApproval {
+  std::string by;
+  std::string date;
+  std::string key;  ///< the approver's public key
+  std::string signature;
+
+  bool operator==(const PlanApproval&) const = default;
+};
+
+struct RecordSignature {
+  std::string key;  ///< the station's public key
+  std::string value;
+};
+
 struct Record {
   std::string id;  ///< unique across stations
   Outcome outcome = Outcome::error;
@@ -137,6 +151,15 @@ struct Record {
   /// What a procedure adds, by name ("calibration"), each as the text of one JSON value that it owns. In a
   /// record's file they are top-level keys, and any key that this program does not know is kept here.
   std::map<std::string, std::string> sections;
+  std::string plan_revision;
+  std::string plan_sha256;               ///< of the steps and limits in force
+  std::optional<PlanApproval> approval;  ///< on a station that asks for one
+  std::string engineering;  ///< why the run counts in no yield on such a station; empty where it counts
+  /// Whether the board had passed or failed this plan before. Known only for a run that a station stored.
+  std::optional<bool> retest;
+  std::string retest_reason;
+  std::map<std::string, std::string> fields;  ///< the line's own, such as a work order
+  std::optional<RecordSignature> signature;
 };
 
 /// Sets `outcome` and `marginal` from the steps that count. A run that judged nothing is an error.

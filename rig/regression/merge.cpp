@@ -92,9 +92,11 @@ Record merged_heading(const Pieces& pieces) {
                 .started_utc = first.started_utc,
                 .seed = first.seed,
                 .fault = first.fault,
-                .firmware = first.firmware};
-  for (const auto field : {&Record::serial, &Record::lot, &Record::operator_name, &Record::station,
-                           &Record::slot, &Record::program_version}) {
+                .firmware = first.firmware,
+                .plan_revision = first.plan_revision};
+  for (const auto field :
+       {&Record::serial, &Record::lot, &Record::operator_name, &Record::station, &Record::slot,
+        &Record::program_version, &Record::plan_sha256, &Record::engineering}) {
     merged.*field = all_of_them(pieces, field);
   }
   for (const auto& [index, piece] : pieces) {

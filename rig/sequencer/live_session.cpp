@@ -9,6 +9,8 @@
 #include "rig/base/text.h"
 #include "rig/checks/board_sources.h"
 #include "rig/checks/unmatched_frames.h"
+#include "rig/config/outside_steps.h"
+#include "rig/sequencer/board_identity.h"
 #include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
@@ -50,7 +52,44 @@ void LiveSession::set_up() {
     bench_.serial->write(identify->second.request({}));
     idle(kIdentifyS);
   }
+  confirm_board();
   in_progress_ = {.name = "procedure"};
+}
+
+void LiveSession::confirm_board() {
+  const Identity& identity = job_.plan.identity;
+  in_progress_ = {.name = "identity"};
+  if (!identity.read_serial.empty()) {
+    CommandTexts texts;
+    exchange(identity.read_serial, {}, texts);
+    if (std::ranges::count(identity.blank_serials, texts[kSerialText]) == 0)
+      check_reported_serial(texts[kSerialText], record_);
+    idle(kIdentifyS);
+  }
+  if (!record_.firmware.version.empty()) check_firmware_version(identity, record_.firmware.version);
+}
+
+void LiveSession::confirm_firmware() {
+  Record so_far{.steps = record_.steps};
+  conclude(so_far);
+  // A board that has failed may be too dead to give its version.
+  if (record_.firmware.version.empty() && so_far.outcome != Outcome::pass) return;
+  in_progress_ = {.name = "identity", .start_s = elapsed_s()};
+  check_firmware_version(job_.plan.identity, record_.firmware.version);
+}
+
+void LiveSession::send_call(const CommandCall& call) {
+  CommandTexts texts = call.texts;
+  for (auto& [name, text] : texts) text = with_labels(text, record_);
+  exchange(call.name, call.values, texts);
+  if (texts.contains(kSerialText)) check_reported_serial(texts.at(kSerialText), record_);
+  if (!call.expected_text) return;
+  const std::string expected = with_labels(*call.expected_text, record_);
+  if (const std::string& given = texts.begin()->second; given != expected) {
+    throw BoardError(
+        fmt::format("The board answers '{}' with '{}', and not '{}'. Check how its firmware stores that.",
+                    call.name, printable(given), printable(expected)));
+  }
 }
 
 void LiveSession::start_board() {
@@ -104,13 +143,19 @@ void LiveSession::listen(const Parcel& parcel) {
 }
 
 CommandValues LiveSession::command(const std::string& name, const CommandValues& values) {
+  CommandTexts none;
+  return exchange(name, values, none);
+}
+
+CommandValues LiveSession::exchange(const std::string& name, const CommandValues& values,
+                                    CommandTexts& texts) {
   const auto known = job_.board.commands.find(name);
   if (known == job_.board.commands.end() || !bench_.serial) {
     throw RigError(
         fmt::format("Command '{}' needs a serial port, and its entry in the board file's [commands].", name));
   }
   const BoardCommand& command = known->second;
-  const std::string request = command.request(values);
+  const std::string request = command.request_with(values, std::exchange(texts, {}));
   idle(0);  // so that an old reply cannot be taken for this one
   const auto frames_on_pin = [&] {
     const UartTap* pin = listener_ ? listener_->uart(kTxSource) : nullptr;
@@ -131,7 +176,7 @@ CommandValues LiveSession::command(const std::string& name, const CommandValues&
         if (line.size() > 2 * kLongestReply) line.erase(0, kLongestReply);
         line += byte;
         if (byte != '\n' && byte != '\r') continue;
-        auto reply = command.match_reply(std::exchange(line, {}));
+        auto reply = command.read_reply(std::exchange(line, {}), texts);
         if (!reply) continue;
         has_answered_ = true;
         return *reply;

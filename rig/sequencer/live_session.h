@@ -26,6 +26,9 @@ class LiveSession : public Session {
   /// Lists the plan's steps that never began.
   void record_unreached(const std::vector<Step>& steps, const std::string& reason);
 
+  /// Holds the firmware's version against the plan's, once the steps have given the board time to say it.
+  void confirm_firmware();
+
   const Job& job() const override { return job_; }
   Bench& bench() override { return bench_; }
   Record& record() override { return record_; }
@@ -36,6 +39,11 @@ class LiveSession : public Session {
 
  private:
   StepRecord attempt_step(const Step& step, int attempt);
+  StepRecord attempt_outside_step(const Step& step);
+  /// `texts` has those to send, and is left with those of the reply.
+  CommandValues exchange(const std::string& name, const CommandValues& values, CommandTexts& texts);
+  void send_call(const CommandCall& call);
+  void confirm_board();
   Outcome finish_sweep(const Step& last, const std::vector<SweptStep>& points);
   Conditions prepare(const Step& step);
   void watch(StepWatch& watcher);

@@ -8,7 +8,12 @@
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
 #include "rig/checks/judge.h"
+#include "rig/config/digests.h"
+#include "rig/config/outside_steps.h"
+#include "rig/record/labels.h"
+#include "rig/sequencer/board_identity.h"
 #include "rig/sequencer/live_session.h"
+#include "rig/sequencer/outside_step.h"
 #include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
@@ -17,6 +22,7 @@ namespace {
 constexpr size_t kMaxFirmwareBytes = size_t{256} << 20;
 
 void check_step_fits(const Step& step, const Job& job, const Bench& bench) {
+  check_outside_step(step);
   if (const auto misfit = misfit_of(step, bench); misfit && !step.optional) {
     throw InputError(step.place, fmt::format("step '{}' cannot run on station '{}': {}. {}.", step.name,
                                              job.station.name, misfit->reason, misfit->mend));
@@ -29,6 +35,8 @@ Record begin_record(const Job& job, const Bench& bench, const RunOptions& option
   if (record.started_utc.empty()) record.started_utc = utc_text();
   record.simulated = bench.simulated;
   record.plan = job.plan.name;
+  record.plan_revision = job.plan.revision;
+  if (record.plan_sha256.empty()) record.plan_sha256 = plan_sha256(job.plan);
   record.board = job.board.name;
   record.station = job.station.name;
   record.program_version = program_version();
@@ -61,6 +69,30 @@ void add_remarks(const std::vector<Cause>& remarks, Record& record) {
   }
 }
 
+/// The checks know only the steps that watched the board.
+void add_diagnosis(const Job& job, Record& record) {
+  std::map<std::string, const Step*> outside;
+  for (const Step& step : job.plan.steps) {
+    if (is_outside(step)) outside[step.name] = &step;
+  }
+  std::vector<StepRecord> watched;
+  if (!outside.empty())
+    std::ranges::copy_if(record.steps, std::back_inserter(watched),
+                         [&](const StepRecord& step) { return !outside.contains(step.name); });
+  std::ranges::move(diagnose(job.checks, outside.empty() ? record.steps : watched),
+                    std::back_inserter(record.diagnosis));
+  for (const StepRecord& step : record.steps) {
+    const auto broken = std::ranges::find(step.measurements, Outcome::fail, &Measurement::outcome);
+    if (!outside.contains(step.name) || step.retried || broken == step.measurements.end()) continue;
+    record.diagnosis.push_back(
+        {step.name,
+         takes_yes_or_no(*outside.at(step.name))
+             ? fmt::format("The operator's answer fails the board: {}.", broken->note)
+             : fmt::format("{} is {:g}{}{} in step '{}', which is beyond its limits.", broken->name,
+                           *broken->value, broken->unit.empty() ? "" : " ", broken->unit, step.name)});
+  }
+}
+
 /// Runs `work`, and says what stopped it if anything did.
 std::optional<std::pair<Outcome, Cause>> interruption_of(const std::function<void()>& work) {
   try {
@@ -68,6 +100,8 @@ std::optional<std::pair<Outcome, Cause>> interruption_of(const std::function<voi
     return std::nullopt;
   } catch (const Aborted&) {
     return {{Outcome::aborted, {"aborted", "The run was stopped before it ended."}}};
+  } catch (const WrongBoard& error) {
+    return {{Outcome::error, {kWrongBoard, error.what()}}};
   } catch (const BoardError& error) {
     return {{Outcome::fail, {"firmware", error.what()}}};
   } catch (const std::exception& error) {
@@ -104,17 +138,20 @@ void check_plan_fits(const Job& job, const Bench& bench, const RunOptions& optio
         "board.");
   }
   for (const Step& step : job.plan.steps) check_step_fits(step, job, bench);
+  check_identity_fits(job, bench, options);
 }
 
 Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const Procedure& procedure) {
   check_plan_fits(job, bench, options);
   Record record = begin_record(job, bench, options);
+  check_labels_fit(job.plan, job.board, record);
   record.warnings.insert(record.warnings.end(), job.warnings.begin(), job.warnings.end());
   std::ranges::copy(foreseen_idle_limits(job, bench), std::back_inserter(record.warnings));
   LiveSession session(job, bench, options, record);
   auto interruption = interruption_of([&] {
     session.set_up();
     procedure ? procedure(session) : static_cast<void>(session.run_steps(job.plan.steps));
+    session.confirm_firmware();
   });
   if (interruption) {
     session.record_interruption(interruption->first, interruption->second.sentence);
@@ -132,7 +169,7 @@ Record run_plan(const Job& job, Bench& bench, const RunOptions& options, const P
   conclude(record);
   // After a fault of the rig, or an abort, nothing that was measured is held against the board.
   if (!interruption || interruption->first == Outcome::fail) {
-    for (Cause& cause : diagnose(job.checks, record.steps)) record.diagnosis.push_back(std::move(cause));
+    add_diagnosis(job, record);
   }
   if (bench.remarks) add_remarks(bench.remarks(), record);
   if (interruption) record.diagnosis.insert(record.diagnosis.begin(), interruption->second);

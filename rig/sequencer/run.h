@@ -52,6 +52,7 @@ struct RunOptions {
   RunObserver* observer = nullptr;
   /// Stores a failed step's capture and returns its name. Without it, no capture is kept.
   std::function<std::string(const Evidence& evidence)> keep_evidence;
+  Operator* person = nullptr;  ///< answers the questions of steps
 };
 
 /// A bench that is set up, with the board running. Any call may throw RigError, BoardError or Aborted.

@@ -7,6 +7,7 @@
 #include "rig/base/text.h"
 #include "rig/checks/analysis.h"
 #include "rig/checks/probe_filter.h"
+#include "rig/config/outside_steps.h"
 #include "rig/sequencer/stimulus_history.h"
 
 namespace oxirig {
@@ -42,7 +43,8 @@ StepRecord foreseen_skips(const Job& job, const Step& step, const Conditions& co
 
 std::optional<StepMisfit> misfit_of(const Step& step, const Bench& bench) {
   if (!step.lacking.empty()) return {{step.lacking, "Mend its file"}};
-  if (const auto reason = refusal(bench.stimulus->capabilities(), step.stimulus))
+  const bool presents = !is_outside(step) || step.table.has("stimulus");
+  if (const auto reason = presents ? refusal(bench.stimulus->capabilities(), step.stimulus) : std::nullopt)
     return {{*reason, "Change the step, or the stimulus"}};
   if ((!step.commands.empty() || step.curve) && !bench.serial)
     return {{"it sends a command, and there is no serial port", "Add [serial]"}};
@@ -75,7 +77,7 @@ std::vector<std::string> foreseen_idle_limits(const Job& job, const Bench& bench
   StimulusHistory history;
   double time_s = 0;
   for (const Step& step : job.plan.steps) {
-    if (misfit_of(step, bench)) continue;
+    if (is_outside(step) || misfit_of(step, bench)) continue;
     Conditions conditions = wiring;
     conditions.start_s = conditions.steady_s = time_s += step.timeout_s;
     history.presented(step.stimulus, time_s);

@@ -64,10 +64,15 @@ bool StepWatch::is_over() {
   const double earliest_s = std::max(conditions.steady_s + step_.duration_s, conditions.settled_s());
   const double latest_s = std::max(conditions.steady_s - step_.settle_s + step_.timeout_s, earliest_s);
   const bool watched = options_.observer != nullptr || spool_;
-  const bool due = now_s - judged_s_ >= kJudgeEveryS && (now_s >= earliest_s || watched);
-  if (!due && now_s < latest_s) return false;
-  judge_now();
-  return now_s >= latest_s || (now_s >= earliest_s && is_decided());
+  // Judging for someone who watches decides nothing, or the same board would end its steps at other times
+  // without them.
+  const bool decides =
+      now_s >= latest_s ||
+      (now_s >= earliest_s && now_s - std::max(decided_s_, conditions.steady_s) >= kJudgeEveryS);
+  if (decides || (watched && now_s - judged_s_ >= kJudgeEveryS)) judge_now();
+  if (!decides) return false;
+  decided_s_ = now_s;
+  return now_s >= latest_s || is_decided();
 }
 
 bool StepWatch::is_decided() {

@@ -41,6 +41,7 @@ class StepWatch {
   std::optional<Spool> spool_;
   Judgement judgement_;
   double judged_s_;
+  double decided_s_ = 0;
   std::optional<double> failing_since_s_;
   std::optional<Reading> current_;
   Findings earlier_;

@@ -5,7 +5,9 @@
 #include <utility>
 
 #include "rig/checks/board_sources.h"
+#include "rig/config/outside_steps.h"
 #include "rig/sequencer/live_session.h"
+#include "rig/sequencer/outside_step.h"
 #include "rig/sequencer/step_fit.h"
 #include "rig/sequencer/step_watch.h"
 #include "rig/sequencer/sweep_verdict.h"
@@ -79,6 +81,7 @@ StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
     return skip_step(step, misfit->reason);
   Conditions conditions;
   try {
+    if (is_outside(step)) return attempt_outside_step(step);
     conditions = prepare(step);
   } catch (const Unanswered&) {
     // Firmware that has answered once knows the protocol.
@@ -108,6 +111,25 @@ StepRecord LiveSession::attempt_step(const Step& step, int attempt) {
   return result;
 }
 
+StepRecord LiveSession::attempt_outside_step(const Step& step) {
+  has_answered_ = false;
+  if (step.table.has("stimulus")) {
+    in_progress_.stimulus = finger_values(prepare(step).stimulus.value_or(step.stimulus));
+  } else {
+    if (step.power_cycle) power_cycle();
+    for (const CommandCall& call : step.commands) send_call(call);
+  }
+  idle(step.settle_s);
+  StepRecord result = in_progress_;
+  judge_outside_step(step, record_, options_, result);
+  // What was captured meanwhile is dropped, and a hand or a probe may have been on the board.
+  history_.board_disturbed(acquisition_->now_s());
+  acquisition_->wake_board();
+  idle(0);
+  result.seconds = elapsed_s() - result.start_s;
+  return result;
+}
+
 Conditions LiveSession::prepare(const Step& step) {
   const double asked_s = bench_.clock->now_s();
   const Finger presented = bench_.stimulus->present(step.stimulus);
@@ -124,7 +146,7 @@ Conditions LiveSession::prepare(const Step& step) {
   if (step.curve) give_curve(step);
   if (step.power_cycle) power_cycle();
   if (step.damages_memory) damage_curve(step);
-  for (const CommandCall& call : step.commands) command(call.name, call.values);
+  for (const CommandCall& call : step.commands) send_call(call);
   if (!step.commands.empty()) {
     history_.board_disturbed(acquisition_->now_s());
     idle(0);

@@ -1,7 +1,7 @@
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET GLOBAL cpp-httplib)
 oxirig_folder(server
-  USES base database junit line record_csv record_html record_json statistics_views
+  USES base certificate database junit line record_csv record_html record_json statistics_views
   LINKS nlohmann_json::nlohmann_json PkgConfig::httplib
   ALONE http_server.cpp)
 

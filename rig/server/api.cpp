@@ -4,25 +4,18 @@
 
 #include <cmath>
 
-#include "reports/csv/record_csv.h"
-#include "reports/database/filter_text.h"
 #include "reports/database/open_run.h"
-#include "reports/html/record_html.h"
-#include "reports/json/record_json.h"
-#include "reports/junit/junit.h"
-#include "reports/statistics/views/views.h"
 #include "rig/base/files.h"
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
 #include "rig/server/line_json.h"
+#include "rig/server/result_routes.h"
 
 namespace oxirig {
 namespace {
 
-constexpr const char* kHtmlType = "text/html; charset=utf-8";
 constexpr std::string_view kRunRoute = "/api/v1/runs/";
-constexpr size_t kRunsByDefault = 100;
-constexpr size_t kMostRuns = 10'000;
+
 constexpr double kLongestWaitS = 30;
 
 using Fields = std::map<std::string, std::string>;
@@ -38,20 +31,13 @@ uint64_t whole_number(const Fields& fields, const std::string& key, double max) 
   return static_cast<uint64_t>(value);
 }
 
-std::vector<RunSummary> runs_for(Sql& database, const Fields& query) {
-  RunFilter filter = parse_filter(query, "");
-  if (filter.limit > kMostRuns) throw InputError(fmt::format("limit: give at most {}.", kMostRuns));
-  if (filter.limit == 0) filter.limit = kRunsByDefault;
-  return find_runs(database, filter);
-}
-
-LineStatistics statistics_for(Sql& database, Fields query, bool simulated) {
-  StatisticsRequest request;
-  if (const auto name = given(query, "measurement")) request.measurements = {*name};
-  query.erase("measurement");
-  request.filter = parse_filter(query, "");
-  if (!request.filter.simulated) request.filter.simulated = simulated;
-  return line_statistics(database, request);
+Fields own_fields(const Fields& body) {
+  Fields fields;
+  for (const auto& [key, value] : body) {
+    if (key.starts_with(kOwnFieldPrefix))
+      fields[key.substr(std::string_view(kOwnFieldPrefix).size())] = value;
+  }
+  return fields;
 }
 
 [[noreturn]] void refuse_route(const HttpRequest& request) {
@@ -66,8 +52,10 @@ Api::Api(Line& line, const BackgroundSync* sync) : line_(line), sync_(sync), ins
     return read_file(share_folder() / "page" / name, 1 << 20);
   };
   page_["/"] = {200, file("index.html"), kHtmlType};
-  page_["/page/operator.css"] = {200, file("operator.css"), "text/css; charset=utf-8"};
-  for (const std::string name : {"operator.js", "api.js", "view.js"})
+  page_["/page/history.html"] = {200, file("history.html"), kHtmlType};
+  for (const std::string name : {"operator.css", "history.css"})
+    page_["/page/" + name] = {200, file(name), "text/css; charset=utf-8"};
+  for (const std::string name : {"operator.js", "api.js", "view.js", "labels.js", "history.js", "trend.js"})
     page_["/page/" + name] = {200, file(name), "text/javascript; charset=utf-8"};
 }
 
@@ -80,6 +68,8 @@ HttpReply Api::respond(const HttpRequest& request) const {
     return error_reply(error.status(), error.what());
   } catch (const InputError& error) {
     return error_reply(400, error.what());
+  } catch (const LineQuestion& question) {
+    return question_reply(question);
   } catch (const LineConflict& error) {
     return error_reply(409, error.what());
   } catch (const std::exception& error) {
@@ -89,19 +79,12 @@ HttpReply Api::respond(const HttpRequest& request) const {
 
 HttpReply Api::get(const HttpRequest& request) const {
   const std::string& path = request.path;
-  const auto statistics = [&] {
-    return statistics_for(*open_station_database(line_.database()), request.query, line_.state().simulated);
-  };
   if (page_.contains(path)) return page_.at(path);
-  if (path == "/api/v1/state")
-    return {200, state_json(line_.state(), sync_ != nullptr ? std::optional(sync_->state()) : std::nullopt,
-                            instance_)};
+  if (path == "/api/v1/state") return state();
   if (path == "/api/v1/events") return events(request);
-  if (path == "/api/v1/runs")
-    return {200, history_json(runs_for(*open_station_database(line_.database()), request.query))};
   if (path.starts_with(kRunRoute)) return one_run(path.substr(kRunRoute.size()));
-  if (path == "/api/v1/stats") return {200, statistics_json(statistics())};
-  if (path == "/stats") return {200, statistics_html(statistics()), kHtmlType};
+  if (auto reply = results_reply(request, line_.database(), line_.state().simulated))
+    return std::move(*reply);
   refuse_route(request);
 }
 
@@ -109,9 +92,10 @@ HttpReply Api::post(const HttpRequest& request) const {
   // "abort?slot=A" must not be taken for an abort of every slot.
   if (!request.query.empty()) throw InputError("a POST takes its fields in a JSON body, not in the address.");
   if (request.path == "/api/v1/runs") {
-    const Fields body = parse_body(request.body, {"serial", "slot", "lot", "operator"});
+    const Fields body = parse_body(request.body, {"serial", "slot", "lot", "operator", "fields", "reason"});
     return {202, slot_json(line_.scan({given(body, "serial").value_or(""), given(body, "slot"),
-                                       given(body, "lot"), given(body, "operator")}))};
+                                       given(body, "lot"), given(body, "operator"), own_fields(body),
+                                       given(body, "reason").value_or("")}))};
   }
   if (request.path == "/api/v1/start") {
     parse_body(request.body, {});
@@ -121,11 +105,39 @@ HttpReply Api::post(const HttpRequest& request) const {
     return {200, fmt::format("{{\"aborted\":{}}}\n",
                              line_.abort(given(parse_body(request.body, {"slot"}), "slot")))};
   if (request.path == "/api/v1/confirm") {
-    const uint64_t id = whole_number(parse_body(request.body, {"prompt"}), "prompt", 1e15);
-    if (!line_.prompts().confirm(id)) throw LineConflict(fmt::format("prompt {} is not open.", id));
+    const Fields body = parse_body(request.body, {"prompt", "answer"});
+    const uint64_t id = whole_number(body, "prompt", 1e15);
+    if (!line_.prompts().answer(id, given(body, "answer").value_or("")))
+      throw LineConflict(fmt::format("prompt {} is not open.", id));
     return {200, fmt::format("{{\"confirmed\":{}}}\n", id)};
   }
-  refuse_route(request);
+  if (request.path == "/api/v1/recognise") {
+    const auto is_board = line_.is_a_board(given(parse_body(request.body, {"text"}), "text").value_or(""));
+    return {200, fmt::format("{{\"board\":{}}}\n", !is_board ? "null" : *is_board ? "true" : "false")};
+  }
+  change_state(request);
+  return state();
+}
+
+void Api::change_state(const HttpRequest& request) const {
+  if (request.path == "/api/v1/labels") {
+    const Fields body = parse_body(request.body, {"lot", "operator", "fields"});
+    line_.set_labels({given(body, "lot"), given(body, "operator"), own_fields(body)});
+  } else if (request.path == "/api/v1/sign-in") {
+    line_.sign_in(given(parse_body(request.body, {"badge"}), "badge").value_or(""));
+  } else if (request.path == "/api/v1/service") {
+    const Fields body = parse_body(request.body, {"slot", "in_service"});
+    const auto wanted = parse_answer(given(body, "in_service").value_or(""), true);
+    if (!wanted) throw InputError("in_service: give true or false.");
+    line_.set_in_service(given(body, "slot").value_or(""), *wanted == 1);
+  } else {
+    refuse_route(request);
+  }
+}
+
+HttpReply Api::state() const {
+  return {200, state_json(line_.state(), sync_ != nullptr ? std::optional(sync_->state()) : std::nullopt,
+                          instance_)};
 }
 
 HttpReply Api::events(const HttpRequest& request) const {
@@ -151,12 +163,7 @@ HttpReply Api::one_run(const std::string& id_and_report) const {
   const std::vector<RunSummary> runs = find_runs(*database, {.id = id, .limit = 1});
   if (runs.empty() || runs[0].id != id)
     throw HttpError(404, fmt::format("no run '{}' is stored.", printable(id)));
-  const Record record = stored_record(*database, runs[0]);
-  if (report.empty() || report == "/record.json") return {200, record_to_json(record)};
-  if (report == "/report.html") return {200, html_report(record), kHtmlType};
-  if (report == "/junit.xml") return {200, junit_report(record), "application/xml"};
-  if (report == "/measurements.csv") return {200, csv_report(record), "text/csv; charset=utf-8"};
-  throw HttpError(404, "a run has record.json, report.html, junit.xml and measurements.csv.");
+  return report_reply(*database, runs[0], report);
 }
 
 }  // namespace oxirig

@@ -19,6 +19,8 @@ class Api {
  private:
   HttpReply get(const HttpRequest& request) const;
   HttpReply post(const HttpRequest& request) const;
+  void change_state(const HttpRequest& request) const;
+  HttpReply state() const;
   HttpReply events(const HttpRequest& request) const;
   HttpReply one_run(const std::string& id_and_report) const;
 

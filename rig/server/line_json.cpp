@@ -23,6 +23,8 @@ ApiJson encode(const std::optional<Verdict>& verdict) {
           {"marginal", verdict->marginal},
           {"rig_at_fault", verdict->rig_at_fault},
           {"dry_run", verdict->dry_run},
+          {"engineering", verdict->engineering},
+          {"certificate", verdict->certificate},
           {"word", verdict->word},
           {"action", verdict->action},
           {"diagnosis", verdict->diagnosis},
@@ -31,6 +33,7 @@ ApiJson encode(const std::optional<Verdict>& verdict) {
 
 ApiJson encode(const SlotState& slot) {
   constexpr auto kPhases = std::to_array({"idle", "waiting", "running", "done"});
+  constexpr auto kReadiness = std::to_array({"ready", "check_due", "check_failed", "out_of_service"});
   ApiJson steps = ApiJson::array();
   for (const StepState& step : slot.steps) steps.push_back({{"name", step.name}, {"state", step.state}});
   ApiJson pleth = ApiJson::array();
@@ -39,6 +42,7 @@ ApiJson encode(const SlotState& slot) {
   return {{"name", slot.name},
           {"phase", kPhases.at(static_cast<size_t>(slot.phase))},
           {"free", slot.free},
+          {"readiness", kReadiness.at(static_cast<size_t>(slot.readiness))},
           {"run", slot.run_id},
           {"serial", slot.serial},
           {"retest", slot.earlier_tests > 0},
@@ -48,6 +52,14 @@ ApiJson encode(const SlotState& slot) {
           {"warnings", slot.warnings},
           {"steps", steps},
           {"pleth", pleth}};
+}
+
+const char* kind_name(PromptKind kind) {
+  return kind == PromptKind::confirm ? "confirm" : kind == PromptKind::number ? "number" : "yes_or_no";
+}
+
+ApiJson encode(const FieldState& field) {
+  return {{"name", field.name}, {"label", field.label}, {"value", field.value}, {"required", field.required}};
 }
 
 ApiJson encode(const LineEvent& event) {
@@ -60,8 +72,15 @@ ApiJson encode(const LineEvent& event) {
   }
   if (event.outcome) json["outcome"] = outcome_name(*event.outcome);
   if (event.verdict) json["verdict"] = encode(event.verdict);
-  if (event.prompt > 0) json["prompt"] = event.prompt;
+  if (event.prompt > 0) json.update({{"prompt", event.prompt}, {"kind", kind_name(event.prompt_kind)}});
   return json;
+}
+
+std::string body_text(const std::string& key, const ApiJson& value) {
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_number_integer() || (key == "answer" && value.is_number())) return value.dump();
+  if (value.is_boolean() && (key == "answer" || key == "in_service")) return value.get<bool>() ? "yes" : "no";
+  throw InputError(fmt::format("'{}' must be a text or a whole number.", printable(key)));
 }
 
 template <class Item>
@@ -77,19 +96,33 @@ HttpReply error_reply(int status, const std::string& message) {
   return {status, api_text({{"error", message}})};
 }
 
+HttpReply question_reply(const LineQuestion& question) {
+  return {409,
+          api_text({{"error", question.what()}, {"needs", question.needs}, {"choices", question.choices}})};
+}
+
 std::string slot_json(const SlotState& slot) { return api_text(encode(slot)); }
 
 std::string state_json(const LineState& state, const std::optional<SyncState>& sync,
                        const std::string& instance) {
   ApiJson prompts = ApiJson::array();
   for (const Prompt& prompt : state.prompts)
-    prompts.push_back({{"id", prompt.id}, {"slot", prompt.slot}, {"text", prompt.text}});
+    prompts.push_back(
+        {{"id", prompt.id}, {"slot", prompt.slot}, {"text", prompt.text}, {"kind", kind_name(prompt.kind)}});
   return api_text(
       {{"station", state.station},
        {"plan", state.plan},
+       {"plan_revision", state.plan_revision},
+       {"plan_sha256", state.plan_sha256},
+       {"engineering", state.engineering},
        {"simulated", state.simulated},
        {"lot", state.lot},
        {"operator", state.operator_name},
+       {"badges", state.badges},
+       {"fields", encode_all(state.fields)},
+       {"after_run", state.after_run ? ApiJson{{"waiting", state.after_run->waiting},
+                                               {"problem", state.after_run->problem}}
+                                     : ApiJson()},
        {"instance", instance},
        {"last_event", state.last_event},
        {"passed", state.passed},
@@ -110,8 +143,10 @@ std::string events_json(const std::vector<LineEvent>& events, uint64_t after, co
 
 std::map<std::string, std::string> parse_body(const std::string& body, const std::vector<std::string>& keys) {
   if (trim(body).empty()) return {};
-  const auto flat = [](int depth, ApiJson::parse_event_t, ApiJson&) {
-    if (depth > 1) throw InputError("the body must be a JSON object with nothing nested in it.");
+  const bool takes_fields = std::ranges::count(keys, "fields") > 0;
+  const auto flat = [&](int depth, ApiJson::parse_event_t, ApiJson&) {
+    if (depth > (takes_fields ? 2 : 1))
+      throw InputError("the body must be a JSON object with nothing nested in it but its 'fields'.");
     return true;
   };
   const ApiJson json = ApiJson::parse(body, flat, false);
@@ -124,9 +159,13 @@ std::map<std::string, std::string> parse_body(const std::string& body, const std
                                    keys.empty() ? "Send an empty object." : suggest(field.key(), keys)));
     }
     if (value.is_null()) continue;
-    if (!value.is_string() && !value.is_number_integer())
-      throw InputError(fmt::format("'{}' must be a text or a whole number.", field.key()));
-    fields[field.key()] = value.is_string() ? value.get<std::string>() : value.dump();
+    if (field.key() != "fields") {
+      fields[field.key()] = body_text(field.key(), value);
+      continue;
+    }
+    if (!value.is_object()) throw InputError("'fields' must be an object of names and texts.");
+    for (const auto& own : value.items())
+      fields[kOwnFieldPrefix + own.key()] = body_text(own.key(), own.value());
   }
   return fields;
 }

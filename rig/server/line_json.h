@@ -4,10 +4,15 @@
 #include <map>
 
 #include "rig/line/background_sync.h"
-#include "rig/line/events.h"
+#include "rig/line/line.h"
+#include "rig/server/http.h"
 
 namespace oxirig {
 
+/// What parse_body() puts before the name of each entry of "fields".
+inline constexpr const char* kOwnFieldPrefix = "fields.";
+
+HttpReply question_reply(const LineQuestion& question);
 std::string slot_json(const SlotState& slot);
 /// `instance` changes when the program is started again, and event numbers then begin at 1.
 std::string state_json(const LineState& state, const std::optional<SyncState>& sync,

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Kills a station of four slots 200 times at random moments. Every verdict that it showed must be stored.
+# Kills a station of four slots 200 times at random moments. Every verdict that it showed must be stored, and verify.
 oxirig=$PWD/build/bin/oxirig
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -26,4 +26,4 @@ awk '$3 == "PASS" || $3 == "FAIL" { print $2 "," tolower($3) }' shown | sort >re
 lost=$(comm -23 reported stored | wc -l)
 soundness=$(sqlite3 results.db 'PRAGMA integrity_check' 'PRAGMA foreign_key_check')
 echo "200 kills: $(wc -l <reported) verdicts shown, $lost lost, $(grep -c ,aborted stored) runs aborted; database $soundness"
-[[ -s reported && $lost == 0 && $soundness == ok ]]
+"$oxirig" verify --db results.db && [[ -s reported && $lost == 0 && $soundness == ok ]]

@@ -31,7 +31,7 @@ either_side 'one slot' once_stretch '0.59 us' '0.81 us' 'clock_error = 0'
 either_side 'red count' red_led_error '-8.6 %' '-10.5 %' "$nominal"
 either_side 'charge step' charge_delay '65 us' '80 us' "$nominal, red_led_error = 0"
 either_side 'count noise' noise '0.09 %' '0.11 %'
-either_side 'count against pulse' count_offset 15 19
+either_side 'count against pulse' count_offset 5 11
 either_side 'baud' baud_error '1.8 %' '2.2 %'
 either_side 'R' red_wavelength_error '2.8 nm' '3.4 nm'
 either_side 'reported SpO2' a 108.2 107.8 'red_wavelength_error = 0'

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "reports/format/escape.h"
 #include "reports/statistics/views/json_text.h"
 #include "reports/statistics/views/listing.h"
@@ -28,7 +30,10 @@ OrderedJson summary_json(const RunSummary& run) {
           {"board_seconds", run.board_seconds},
           {"cause", run.cause},
           {"diagnosis", run.diagnosis},
-          {"folder", run.folder}};
+          {"folder", run.folder},
+          {"plan_revision", run.plan_revision},
+          {"plan_sha256", run.plan_sha256},
+          {"line_fields", run.fields}};
 }
 
 std::string run_notes(const RunSummary& run) {
@@ -44,11 +49,12 @@ std::string run_notes(const RunSummary& run) {
 
 std::string history_text(const std::vector<RunSummary>& runs) {
   Listing listing{.headers = {"Run", "Started (UTC)", "Serial", "Outcome", "Cause", "Station", "Lot",
-                              "Firmware", "Notes"}};
+                              "Firmware", "Revision", "Notes"}};
   for (const RunSummary& run : runs) {
     listing.rows.push_back({run.id.substr(0, 10), minute_text(run.started_utc), run.serial,
                             std::string(outcome_name(run.outcome)), run.cause,
-                            slot_label(run.station, run.slot), run.lot, run.firmware, run_notes(run)});
+                            slot_label(run.station, run.slot), run.lot, run.firmware, plan_version(run),
+                            run_notes(run)});
   }
   return runs.empty() ? "No run matches.\n" : listing_text(listing);
 }
@@ -65,6 +71,40 @@ std::string history_csv(const std::vector<RunSummary>& runs) {
     text += csv_row(cells);
   }
   return text;
+}
+
+void measurements_csv(Sql& database, const std::vector<RunSummary>& runs,
+                      const std::function<void(const std::string&)>& write) {
+  write(csv_row({"run_id",        "started_utc", "serial",   "lot",       "station", "slot",   "plan",
+                 "plan_revision", "plan_sha256", "firmware", "simulated", "purpose", "retest", "run_outcome",
+                 "step",          "measurement", "value",    "unit",      "low",     "high",   "outcome"}));
+  RunList oldest_first;
+  for (size_t i = runs.size(); i-- > 0;) oldest_first.push_back(&runs[i]);
+  const auto number = [](std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; };
+  const auto truth = [](bool value) { return value ? "true" : "false"; };
+  each_measurement(database, oldest_first, [&](const RunSummary& run, const StoredMeasurement& m) {
+    write(csv_row({run.id,
+                   run.started_utc,
+                   run.serial,
+                   run.lot,
+                   run.station,
+                   run.slot,
+                   run.plan,
+                   run.plan_revision,
+                   run.plan_sha256,
+                   run.firmware,
+                   truth(run.simulated),
+                   run.purpose,
+                   truth(run.retest),
+                   std::string(outcome_name(run.outcome)),
+                   m.step,
+                   m.name,
+                   number(m.value),
+                   m.unit,
+                   number(m.low),
+                   number(m.high),
+                   m.outcome}));
+  });
 }
 
 std::string history_json(const std::vector<RunSummary>& runs) {

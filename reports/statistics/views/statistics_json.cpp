@@ -102,6 +102,8 @@ std::string statistics_json(const LineStatistics& statistics) {
                {"by_slot", list_json(statistics.by_slot, group_json)},
                {"by_lot", list_json(statistics.by_lot, group_json)},
                {"by_firmware", list_json(statistics.by_firmware, group_json)},
+               {"by_revision", list_json(statistics.by_revision, group_json)},
+               {"over_time", list_json(statistics.over_time, group_json)},
                {"measured_runs", statistics.measured_runs},
                {"measurements", list_json(statistics.measurements, measurement_json)}});
   return json_text(json, 1) + "\n";

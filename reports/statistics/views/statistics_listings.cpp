@@ -54,6 +54,7 @@ Facts statistics_facts(const LineStatistics& statistics) {
   if (statistics.left_out > 0)
     facts.emplace_back("Left out",
                        count_of(statistics.left_out, statistics.simulated ? "real run" : "simulated run"));
+  if (statistics.by_revision.size() == 1) facts.emplace_back("Plan", statistics.by_revision.front().name);
   return facts;
 }
 
@@ -99,8 +100,9 @@ Listing rig_error_listing(const std::vector<CauseCount>& causes) {
 }
 
 std::vector<Listing> yield_listings(const LineStatistics& statistics) {
-  return {yield_listing("plan", statistics.by_plan), yield_listing("slot", statistics.by_slot),
-          yield_listing("lot", statistics.by_lot), yield_listing("firmware", statistics.by_firmware)};
+  return {yield_listing("plan", statistics.by_plan), yield_listing("revision", statistics.by_revision),
+          yield_listing("slot", statistics.by_slot), yield_listing("lot", statistics.by_lot),
+          yield_listing("firmware", statistics.by_firmware)};
 }
 
 MeasurementList by_capability(const LineStatistics& statistics) {

@@ -1,15 +1,20 @@
 #include <fmt/core.h>
 
 #include "drivers/commands/station_lock.h"
+#include "reports/database/open_run.h"
 #include "rig/base/text.h"
 #include "rig/calibration/procedure/procedure.h"
 #include "rig/cli/baseline/nightly_options.h"
 #include "rig/cli/judging/commands.h"
+#include "rig/cli/judging/line_options.h"
 #include "rig/cli/judging/result_places.h"
 #include "rig/cli/judging/terminal.h"
+#include "rig/config/digests.h"
 #include "rig/config/slots.h"
 #include "rig/jobs/board/test_board.h"
 #include "rig/jobs/shards/side_by_side.h"
+#include "rig/line/rules/after_run.h"
+#include "rig/line/rules/barcodes.h"
 #include "rig/sequencer/step_fit.h"
 
 namespace oxirig {
@@ -17,16 +22,39 @@ namespace {
 
 constexpr uint64_t kMostJobs = 256;
 
-Record heading_from(const Arguments& arguments, const BenchRequest& request) {
+Record heading_from(const Arguments& arguments, const Job& job, const BenchRequest& request) {
   if (arguments.has("--seed") && !request.station.bench) {
     throw InputError(
         fmt::format("--seed needs a virtual station, and '{}' is not one.", request.station.name));
   }
-  return {.serial = std::string(trim(arguments.text("--serial"))),
-          .lot = arguments.text("--lot"),
-          .operator_name = arguments.text("--operator"),
-          .seed = request.station.bench ? std::optional(request.seed) : std::nullopt,
-          .fault = request.fault};
+  const LineSettings line = line_settings(job.station);
+  const ScannedLabel label = read_barcode(arguments.text("--serial"), job.plan);
+  Record heading{.serial = label.serial,
+                 .lot = arguments.text("--lot", label.lot),
+                 .operator_name = chosen_operator(arguments, line),
+                 .seed = request.station.bench ? std::optional(request.seed) : std::nullopt,
+                 .fault = request.fault,
+                 .retest_reason = std::string(trim(arguments.text("--reason"))),
+                 .fields = chosen_fields(arguments, line)};
+  if (!label.gtin.empty()) heading.fields["gtin"] = label.gtin;
+  return heading;
+}
+
+/// Whatever happens here, the verdict stands.
+void deliver_runs(AfterRun& after_run, const std::string& id, const ResultPlaces& places,
+                  const AbortFlag& abort) {
+  std::string problem;
+  try {
+    const auto database = open_station_database(places.database);
+    after_run.deliver_one(*database, id, &abort);
+    after_run.deliver(*database, {}, &abort);
+    problem = after_run.problem();
+  } catch (const std::exception& error) {
+    problem = error.what();
+  }
+  if (!problem.empty())
+    fmt::print(stderr, "warning: The after-run command failed, and is tried again after the next run. {}\n",
+               problem);
 }
 
 int run_board(const Toolkit& toolkit, const Arguments& arguments) {
@@ -41,6 +69,7 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   if (arguments.has("--firmware") && arguments.text("--firmware").empty())
     throw InputError("--firmware: the file's name is empty. Name the image, or leave the option out.");
   NightlyOptions nightly(arguments);
+  const std::string whole_plan = plan_sha256(job->plan);
   nightly.narrow(job->plan);
   const StationLock lock(job->station);
   const SlotWiring slot = find_slot(job->station, arguments.text("--slot"));
@@ -54,10 +83,12 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
                              .fault = arguments.text("--fault"),
                              .firmware = arguments.text("--firmware")};
   TerminalProgress progress(job->plan.steps.size());
-  RunOptions options{.heading = heading_from(arguments, request),
+  RunOptions options{.heading = heading_from(arguments, *job, request),
                      .firmware = request.firmware,
                      .abort = &abort,
-                     .observer = &progress};
+                     .observer = &progress,
+                     .person = &person};
+  options.heading.plan_sha256 = whole_plan;
   options.heading.slot = slot.name;
   if (arguments.has("--on-failure"))
     options.stop_at_first_failure = arguments.choice("--on-failure", {"stop", "continue"}) == "stop";
@@ -70,11 +101,17 @@ int run_board(const Toolkit& toolkit, const Arguments& arguments) {
   const auto run = [&](const RunOptions& complete) {
     return shards ? shards->run(complete) : run_plan(*job, bench, complete, procedure);
   };
-  const TestedBoard tested = test_board_by(run, *job, bench, options, result_places(arguments, job->station),
-                                           std::bind_front(&NightlyOptions::amend, &nightly));
+  std::optional<AfterRun> after_run;
+  if (const LineSettings line = line_settings(job->station); line.after_run)
+    after_run.emplace(line, job->station.name);
+  const ResultPlaces places = result_places(arguments, job->station);
+  const TestedBoard tested =
+      test_board_by(run, *job, bench, options, places, std::bind_front(&NightlyOptions::amend, &nightly));
   if (!tested.streak.empty()) fmt::print(stderr, "warning: {}\n", tested.streak);
   nightly.show();
-  return show_result(tested.record, tested.folder, arguments);
+  const int code = show_result(tested.record, tested.folder, arguments);
+  if (after_run) deliver_runs(*after_run, tested.record.id, places, abort);
+  return code;
 }
 
 }  // namespace
@@ -95,6 +132,8 @@ Command run_command(const Toolkit& toolkit) {
                   {"--serial", "SN", "The board's serial number"},
                   {"--lot", "LOT", "The lot that the board belongs to"},
                   {"--operator", "NAME", "Who runs the test"},
+                  field_option(),
+                  {"--reason", "TEXT", "Why the board is tested again"},
                   {"--out", "DIR", "Where each run gets a folder of reports (default: oxirig-results)"},
                   database_option(),
                   {"--slot", "NAME", "Which slot, on a station that has several"},

@@ -51,18 +51,31 @@ void TerminalProgress::step_progressed(const StepRecord& step) {
 
 void TerminalProgress::step_finished(const StepRecord& /*step*/) { show(""); }
 
-void TerminalOperator::ask(const std::string& instruction) {
-  std::cerr << (is_capable_terminal(STDERR_FILENO) ? "\r\x1B[K" : "") << instruction << " Then press Enter."
-            << std::endl;
+std::optional<std::string> TerminalOperator::typed_after(const std::string& prompt) const {
+  constexpr size_t kLongestAnswer = 100;
+  std::cerr << (is_capable_terminal(STDERR_FILENO) ? "\r\x1B[K" : "") << prompt << std::endl;
+  std::string line;
   for (char key = 0; key != '\n';) {
     abort_.throw_if_requested();
     pollfd input{.fd = STDIN_FILENO, .events = POLLIN};
     if (poll(&input, 1, 50) <= 0) continue;
-    if (read(STDIN_FILENO, &key, 1) != 1) {
-      throw RigError(
-          "This stimulus needs a person, and the standard input is closed. Run it from a terminal.");
-    }
+    if (read(STDIN_FILENO, &key, 1) != 1) return std::nullopt;
+    if (line.size() < kLongestAnswer) line += key;
   }
+  return line;
+}
+
+void TerminalOperator::ask(const std::string& instruction) {
+  if (!typed_after(instruction + " Then press Enter."))
+    throw RigError("This stimulus needs a person, and the standard input is closed. Run it from a terminal.");
+}
+
+std::optional<double> TerminalOperator::answer(const std::string& question, bool yes_or_no) {
+  while (const auto typed = typed_after(
+             question + (yes_or_no ? " Type y or n, then Enter." : " Type the number, then Enter."))) {
+    if (const auto given = parse_answer(*typed, yes_or_no)) return given;
+  }
+  return std::nullopt;
 }
 
 int show_result(const Record& record, const std::filesystem::path& folder, const Arguments& arguments) {

@@ -32,8 +32,12 @@ class TerminalOperator : public Operator {
  public:
   explicit TerminalOperator(const AbortFlag& abort) : abort_(abort) {}
   void ask(const std::string& instruction) override;
+  std::optional<double> answer(const std::string& question, bool yes_or_no) override;
 
  private:
+  /// Nothing at the end of the input.
+  std::optional<std::string> typed_after(const std::string& prompt) const;
+
   const AbortFlag& abort_;
 };
 

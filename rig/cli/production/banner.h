@@ -14,4 +14,7 @@ struct EventStyle {
 /// Whole lines, or nothing for an event that needs no word.
 std::string event_text(const LineEvent& event, const EventStyle& style);
 
+/// What the operator must know when the station starts.
+std::string opening_text(const LineState& state, const EventStyle& style);
+
 }  // namespace oxirig

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "rig/base/text.h"
+#include "rig/cli/judging/line_options.h"
 #include "rig/cli/judging/result_places.h"
 
 namespace oxirig {
@@ -63,10 +64,11 @@ LineSetup line_setup(const Toolkit& toolkit, const Station& station, const Argum
   LineSetup setup{.drivers = toolkit.drivers,
                   .settings = line_settings(station),
                   .lot = arguments.text("--lot"),
-                  .operator_name = arguments.text("--operator"),
+                  .operator_name = chosen_operator(arguments, line_settings(station)),
                   .firmware = arguments.text("--firmware"),
                   .first_seed = arguments.integer("--seed", 0, UINT64_MAX).value_or(1),
-                  .faults = chosen_faults(arguments)};
+                  .faults = chosen_faults(arguments),
+                  .fields = chosen_fields(arguments, line_settings(station))};
   const std::string plan = chosen_plan(station, setup.settings, arguments);
   for (SlotWiring& wiring : station_slots(station)) {
     set_pace(wiring.station, arguments);

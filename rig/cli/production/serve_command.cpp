@@ -11,6 +11,7 @@
 #include "rig/base/encoding.h"
 #include "rig/base/files.h"
 #include "rig/base/text.h"
+#include "rig/cli/judging/line_options.h"
 #include "rig/cli/judging/result_places.h"
 #include "rig/cli/production/banner.h"
 #include "rig/cli/production/line_setup.h"
@@ -61,6 +62,7 @@ int serve_http(Line& line, const BackgroundSync* sync, const Access& access, con
                               printable(state.station), state.simulated ? " (SIMULATED)" : "",
                               printable(state.plan), line.database().string(), server.url(),
                               access.token.empty() ? "" : " with #token=TOKEN after it"));
+  if (!json) print_now(opening_text(state, {.simulated = state.simulated}));
   for (uint64_t shown = 0; !stop.requested();) {
     for (const LineEvent& event : line.events().after(shown, 0.1)) {
       shown = event.id;
@@ -115,6 +117,7 @@ Command serve_command(const Toolkit& toolkit) {
                   {"--terminal", "", "Take serial numbers from standard input, and serve no page"},
                   {"--lot", "LOT", "The lot, until the operator changes it"},
                   {"--operator", "NAME", "Who runs the station, likewise"},
+                  field_option(),
                   {"--firmware", "FILE", "An image to flash into every board"},
                   database_option(),
                   {"--out", "DIR", "Where each run gets a folder of reports (default: oxirig-results)"},

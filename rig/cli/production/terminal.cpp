@@ -31,10 +31,7 @@ class Terminal {
                     first.simulated ? " (SIMULATED)" : "", printable(first.plan),
                     keyboard_.is_terminal() ? " Esc aborts a test, and Ctrl-D ends." : ""));
     style_.simulated = first.simulated;
-    for (const SlotState& slot : first.slots) {
-      for (const std::string& warning : slot.warnings)
-        say(event_text({.type = "warning", .slot = slot.name, .text = warning}, style_));
-    }
+    say(opening_text(first, style_));
     for (bool acted = true; !stop.requested();) {
       show_events(acted ? 0 : kKeyboardPollS);
       const LineState state = line_.state();
@@ -83,9 +80,15 @@ class Terminal {
     invited_ = true;
   }
 
+  static bool is_answer(const std::string& text, const LineState& state) {
+    if (state.prompts.empty() || state.prompts[0].kind == PromptKind::confirm) return false;
+    return parse_answer(text, state.prompts[0].kind == PromptKind::yes_or_no).has_value();
+  }
+
   /// A person's line counts at once. One from a pipe was written in advance, and waits for its turn.
   bool is_due(const LineState& state) const {
     if (keyboard_.is_terminal() || *typed_ == "/abort" || !state.any_slot(Phase::running)) return true;
+    if (is_answer(*typed_, state)) return true;
     if (typed_->empty()) return !state.prompts.empty() || state.any_slot(Phase::waiting);
     const auto fits = [&](const SlotState& slot) {
       return slot.free && (!next_.slot || same_letters(*next_.slot, slot.name));
@@ -100,7 +103,7 @@ class Terminal {
     if (!typed_ || !is_due(state)) {
       if (state.prompts.empty() || (!typed_ && !keyboard_.ended())) return false;
       if (abandoned_prompt_ != state.prompts[0].id)
-        say("The input has no empty line to confirm this, so the run is stopped.\n");
+        say("The input has no line to confirm or answer this, so the run is stopped.\n");
       abandoned_prompt_ = state.prompts[0].id;
       line_.abort();
       return false;
@@ -111,6 +114,12 @@ class Terminal {
     if (text.empty() && keyboard_.is_terminal() && since_last_s < kBounceS) return true;
     try {
       obey(text, state);
+    } catch (const LineQuestion& question) {
+      const bool has_command = question.needs == "slot" || question.needs == "reason";
+      say(fmt::format(
+          "{}{}{}\n", question.needs == "board" ? "" : "REFUSED  ", question.what(),
+          has_command ? fmt::format(" Type /{} and that, then scan it again.", question.needs) : ""));
+      if (question.needs != "board") count(Outcome::error);
     } catch (const std::exception& error) {
       say(fmt::format("REFUSED  {}\n", error.what()));
       count(Outcome::error);
@@ -121,18 +130,37 @@ class Terminal {
   void obey(const std::string& text, const LineState& state) {
     const std::string word = text.substr(0, text.find(' '));
     const std::string rest(trim(std::string_view(text).substr(word.size())));
-    if (text.empty() && !state.prompts.empty()) {
-      line_.prompts().confirm(state.prompts[0].id);
+    if (!state.prompts.empty() && (text.empty() || is_answer(text, state))) {
+      line_.prompts().answer(state.prompts[0].id, text);
     } else if (text.empty()) {
       line_.start();
     } else if (text == Keyboard::kEscape || word == "/abort") {
       line_.abort(rest.empty() ? std::nullopt : std::optional(rest));
-    } else if (word == "/lot" || word == "/operator" || word == "/slot") {
-      (word == "/lot" ? next_.lot : word == "/slot" ? next_.slot : next_.operator_name) = rest;
     } else if (text.starts_with('/')) {
-      throw InputError("the commands are /lot NAME, /operator NAME, /slot NAME and /abort.");
+      obey_command(word, rest);
     } else {
-      line_.scan({text, std::exchange(next_.slot, std::nullopt), next_.lot, next_.operator_name});
+      line_.scan({.serial = text,
+                  .slot = std::exchange(next_.slot, std::nullopt),
+                  .reason = std::exchange(next_.reason, "")});
+    }
+  }
+
+  void obey_command(const std::string& word, const std::string& rest) {
+    const size_t mark = rest.find('=');
+    if (word == "/slot") {
+      next_.slot = rest;
+    } else if (word == "/reason") {
+      next_.reason = rest;
+    } else if (word == "/lot" || word == "/operator") {
+      line_.set_labels(word == "/lot" ? Labels{.lot = rest} : Labels{.operator_name = rest});
+    } else if (word == "/field" && mark != std::string::npos) {
+      line_.set_labels({.fields = {{std::string(trim(rest.substr(0, mark))), rest.substr(mark + 1)}}});
+    } else if (word == "/in" || word == "/out") {
+      line_.set_in_service(rest, word == "/in");
+    } else {
+      throw InputError(
+          "the commands are /lot NAME, /operator NAME, /field NAME=VALUE, /slot NAME, /reason TEXT, /out "
+          "SLOT, /in SLOT and /abort.");
     }
   }
 

@@ -19,6 +19,8 @@ std::vector<Option> filter_options() {
           {"--station", "NAME", "Only the station of this name"},
           {"--slot", "NAME", "Only this slot"},
           {"--plan", "NAME", "Only the plan of this name"},
+          {"--revision", "REV", "Only this revision of the plan, or this beginning of its SHA-256"},
+          {"--field", "NAME=VALUE", "Only runs with this field of the line, such as a work order"},
           {"--operator", "NAME", "Only this operator"},
           {"--limit", "N", "Only the newest N"}};
 }
@@ -52,9 +54,9 @@ RunFilter selected_runs(const Arguments& arguments) {
   return filter;
 }
 
-void write_output(const Arguments& arguments, const std::string& option, const Sql& database,
-                  std::string_view content) {
-  const std::filesystem::path file = arguments.text(option);
+std::filesystem::path output_file(const Arguments& arguments, const std::string& option,
+                                  const Sql& database) {
+  std::filesystem::path file = arguments.text(option);
   std::error_code ignored;
   if (std::filesystem::equivalent(file, database.file(), ignored))
     throw InputError(
@@ -64,7 +66,12 @@ void write_output(const Arguments& arguments, const std::string& option, const S
     throw InputError(fmt::format("{}: '{}' cannot be written. Name a file in a folder that exists.", option,
                                  file.string()));
   }
-  write_file(file, content, IfExists::replace);
+  return file;
+}
+
+void write_output(const Arguments& arguments, const std::string& option, const Sql& database,
+                  std::string_view content) {
+  write_file(output_file(arguments, option, database), content, IfExists::replace);
 }
 
 }  // namespace oxirig

@@ -44,6 +44,26 @@ TEST_F(StoredFormat1, AFailedRunOpensAndItsFilesAndEvidenceGiveTheSameVerdict) {
   EXPECT_EQ(output_of({"stats", "--db", copy_ / "results.db"})["boards"], 3);
 }
 
+TEST_F(StoredFormat1, IsReadAsItIsAndUpgradedWholeByTheFirstRun) {
+  const std::string database = copy_ / "results.db";
+  const std::string bytes = test::slurp(database);
+  const nlohmann::json records = {record_of("A17"), record_of("A18")};
+  const nlohmann::json runs = output_of({"history", "--db", database});
+  EXPECT_EQ(output_of({"verify", "--db", database})["unsigned"].size(), 2);
+  EXPECT_EQ(test::slurp(database), bytes);
+
+  output_of({"run", copy_ / "short.toml", "--station", copy_ / "bench.toml", "--db", database});
+  nlohmann::json after = output_of({"history", "--db", database});
+  after.erase(0);
+  EXPECT_EQ(after, runs);
+  EXPECT_EQ(nlohmann::json({record_of("A17"), record_of("A18")}), records);
+  const nlohmann::json audit = output_of({"verify", "--db", database});
+  EXPECT_EQ(audit["intact"], true);
+  EXPECT_EQ(audit["unsigned"].size(), 2);
+  EXPECT_EQ(audit["heads"].at(0)["place"], 3);
+  EXPECT_EQ(test::oxirig({"verify", copy_.write("old.json", records[0].dump())}).exit_code, 2);
+}
+
 TEST_F(StoredFormat1, ACalibrationGivesItsCertificateAndItsCurveAgain) {
   const nlohmann::json stored = record_of("A18");
   const auto folder = std::filesystem::directory_iterator(copy_ / "A18")->path();

@@ -18,7 +18,8 @@ using Amendment = std::function<void(Record& record, const std::filesystem::path
 /// Runs the job, and stores it in the database and in a new folder. Before any instrument moves it throws
 /// InputError, or RigError where the database is full or a known good board is due; after that, nothing. A
 /// result that cannot be stored becomes an error. Prints nothing. The usual procedure is
-/// choose_procedure()'s.
+/// choose_procedure()'s. The line's rules are applied, unless the heading's `retest` shows that they have
+/// been.
 TestedBoard test_board(const Job& job, Bench& bench, RunOptions options, const ResultPlaces& places,
                        const Procedure& procedure = {}, const Amendment& amend = {});
 

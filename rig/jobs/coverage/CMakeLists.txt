@@ -1,1 +1,1 @@
-oxirig_folder(coverage_job USES calibration_procedure toolkit virtual)
+oxirig_folder(coverage_job USES calibration_procedure config toolkit virtual)

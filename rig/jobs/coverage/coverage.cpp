@@ -6,6 +6,7 @@
 
 #include "fixtures/virtual/virtual_bench.h"
 #include "rig/calibration/procedure/procedure.h"
+#include "rig/config/outside_steps.h"
 
 namespace oxirig {
 namespace {
@@ -24,6 +25,18 @@ void run_trial(const Toolkit& toolkit, const Job& job, const std::string& fault,
   abort.throw_if_requested();
   trial = {trial.seed, record.outcome, record.marginal, record.board_seconds,
            record.diagnosis.empty() ? Cause() : record.diagnosis.front()};
+}
+
+/// No person, other program or label has anything to say of a virtual board.
+void keep_what_measures(Plan& plan, const Board& board) {
+  plan.identity = {};
+  std::erase_if(plan.steps, is_outside);
+  for (Step& step : plan.steps) {
+    std::erase_if(step.commands, [&](const CommandCall& call) {
+      return !call.texts.empty() || call.expected_text ||
+             board.commands.at(call.name).reply_text_name() == kSerialText;
+    });
+  }
 }
 
 /// A bench that runs real firmware has none of the faults of a modelled one.
@@ -72,8 +85,14 @@ Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
 Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
                           const std::vector<Fault>& faults, size_t repeats, uint64_t seed,
                           const AbortFlag& abort) {
+  Job measuring;
+  measuring.board = job.board;
+  measuring.checks = job.checks;
+  measuring.plan = job.plan;
+  measuring.station = job.station;
+  keep_what_measures(measuring.plan, job.board);
   const Bench sample = assemble_bench(toolkit.drivers, {job.station, job.board});
-  check_plan_fits(job, sample, {});
+  check_plan_fits(measuring, sample, {});
   Coverage coverage{.good = std::vector<Trial>(boards)};
   for (const Fault& fault : faults) {
     if (fault.name.starts_with("serial") && fault.in_rig && !sample.serial) continue;
@@ -91,7 +110,7 @@ Coverage measure_coverage(const Toolkit& toolkit, const Job& job, size_t boards,
   std::atomic<size_t> next = 0;
   const auto worker = [&] {
     for (size_t i = 0; (i = next++) < work.size();)
-      run_trial(toolkit, job, work[i].second, abort, *work[i].first);
+      run_trial(toolkit, measuring, work[i].second, abort, *work[i].first);
   };
   std::vector<std::future<void>> workers(std::max(1U, std::thread::hardware_concurrency()));
   for (auto& future : workers) future = std::async(std::launch::async, worker);

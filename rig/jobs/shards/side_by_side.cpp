@@ -35,6 +35,7 @@ SideBySide::SideBySide(const Toolkit& toolkit, const std::function<std::unique_p
 Record SideBySide::run(const RunOptions& options) {
   RunOptions quiet = options;
   quiet.observer = nullptr;
+  if (shares_.size() > 1) quiet.person = nullptr;  // nobody could tell which board a question is about
   std::vector<std::future<Record>> runs;
   runs.reserve(shares_.size());
   for (Share& share : shares_)

@@ -10,6 +10,7 @@ const PLETH_WINDOW_S = 3;
 /** @type {Record<string, string>} */
 const SYMBOLS = {
   pass: "M10 54 38 82 90 18",
+  marginal: "M10 40 38 66 90 8M10 92H90",
   fail: "M16 16 84 84M84 16 16 84",
   rig: "M50 8 94 90H6ZM50 42V58M50 75V75.1",
   aborted: "M18 18H82V82H18Z",
@@ -24,6 +25,19 @@ const PHASE_WORDS = {
   waiting: ["LOADED", "It starts with the other slots."],
   running: ["TESTING", "Leave the board in place."],
 };
+
+/**
+ * What a slot says in place of READY.
+ * @type {Record<string, [string, string]>}
+ */
+const UNREADY_WORDS = {
+  check_due: ["CHECK DUE", "Scan the known good board here first."],
+  check_failed: ["BLOCKED", "Its known good board failed. Do not use this slot."],
+  out_of_service: ["OUT OF SERVICE", "Do not use this slot."],
+};
+
+/** @type {Record<string, string>} */
+const PROMPT_HINTS = { confirm: "Then press", yes_or_no: "Type y or n, then", number: "Type the number, then" };
 
 /**
  * @param {string} selector
@@ -76,6 +90,24 @@ function plethPoints(series, top) {
   return values.map(point).join(" ");
 }
 
+/** @param {Slot} slot */
+function lookOf(slot) {
+  const verdict = slot.verdict;
+  if (!verdict) return slot.phase === "idle" && slot.readiness !== "ready" ? "idle unready" : slot.phase;
+  if (verdict.rig_at_fault) return "rig";
+  // Neither must look like a board to send on.
+  if (verdict.dry_run || verdict.engineering) return "aborted";
+  return verdict.marginal ? "marginal" : verdict.outcome;
+}
+
+/** @param {Slot} slot */
+function wordsOf(slot) {
+  const verdict = slot.verdict;
+  if (verdict) return [verdict.marginal && verdict.word === "PASS" ? "MARGINAL PASS" : verdict.word, verdict.action];
+  if (slot.phase !== "idle") return PHASE_WORDS[slot.phase];
+  return UNREADY_WORDS[slot.readiness] || (slot.free ? PHASE_WORDS.idle : ["EMPTY", "Not in this round."]);
+}
+
 /**
  * @param {HTMLElement} card
  * @param {Slot} slot
@@ -83,15 +115,14 @@ function plethPoints(series, top) {
  */
 function showSlot(card, slot, isNext) {
   const verdict = slot.verdict;
-  // A dry run must not look like a board to send on.
-  const look = !verdict ? slot.phase : verdict.rig_at_fault ? "rig" : verdict.dry_run ? "aborted" : verdict.outcome;
-  const unused = slot.phase === "idle" && !slot.free;
-  const [word, action] = verdict ? [verdict.word, verdict.action] : unused ? ["EMPTY", "Not in this round."] : PHASE_WORDS[slot.phase];
+  const look = lookOf(slot);
+  const [word, action] = wordsOf(slot);
   card.className = `slot ${look}${isNext ? " next" : ""}`;
   setText(find(".name", card), slot.name);
   setText(find(".serial", card), slot.serial);
   setText(find(".note", card), slot.note);
   setText(find(".word", card), word);
+  find(".headline", card).classList.toggle("long", word.length > 9);
   setText(find(".action", card), action);
   setText(find(".diagnosis", card), verdict ? verdict.diagnosis : "");
   find(".symbol", card).setAttribute("d", SYMBOLS[look] || "");
@@ -105,6 +136,13 @@ function showSlot(card, slot, isNext) {
   });
   find(".report", card).hidden = !verdict;
   find(".report", card).setAttribute("href", `/api/v1/runs/${slot.run}/report.html`);
+  find(".certificate", card).hidden = !verdict || !verdict.certificate;
+  find(".certificate", card).setAttribute("href", `/api/v1/runs/${slot.run}/certificate.html`);
+  const service = find(".service", card);
+  const isOut = slot.readiness === "out_of_service";
+  service.hidden = (slot.name === "" && !isOut) || slot.phase === "waiting" || slot.phase === "running";
+  Object.assign(service.dataset, { slot: slot.name, isOut });
+  setText(service, isOut ? "Put in service" : "Take out of service");
 }
 
 /**
@@ -112,7 +150,8 @@ function showSlot(card, slot, isNext) {
  * @param {string | null} target
  */
 function instruction(state, target) {
-  if (target === null) return "Testing";
+  if (state.badges && state.operator === "") return "Scan your badge";
+  if (target === null) return state.slots.every((slot) => slot.readiness === "out_of_service") ? "Out of service" : "Testing";
   const scan = state.slots.length > 1 ? `Scan the board in slot ${target}` : "Scan the board";
   return state.slots.some((slot) => slot.phase === "waiting") ? `${scan}, or press Enter to start` : scan;
 }
@@ -123,6 +162,22 @@ function showSync(sync) {
   find("#sync").className = away ? "away" : "";
   find("#sync").title = sync ? sync.problem : "";
   setText(find("#sync"), sync && away ? `Not sending to the server: ${sync.unsent} kept here. Carry on testing.` : "");
+}
+
+/** @param {State} state */
+function showNotices(state) {
+  const prompt = state.prompts[0];
+  find("#prompt").hidden = !prompt;
+  if (prompt) {
+    setText(find("#prompt-text"), (prompt.slot ? `Slot ${prompt.slot}: ` : "") + prompt.text);
+    setText(find("#prompt-how"), PROMPT_HINTS[prompt.kind]);
+  }
+  find("#simulated").hidden = !state.simulated;
+  find("#engineering").hidden = state.engineering === "";
+  setText(find("#engineering"), `ENGINEERING: ${state.engineering}`);
+  const owed = state.after_run;
+  find("#after-run").hidden = !owed || owed.problem === "";
+  if (owed) setText(find("#after-run"), `The after-run command failed, and is being retried: ${owed.waiting} waiting. Verdicts stand. ${owed.problem}`);
 }
 
 /**
@@ -136,16 +191,15 @@ export function showState(state, target) {
   while (cards.children.length < state.slots.length) cards.append(template.content.cloneNode(true));
   state.slots.forEach((slot, i) => showSlot(/** @type {HTMLElement} */ (cards.children[i]), slot, slot.name === target));
   cards.hidden = false;
+  cards.style.setProperty("--columns", String(state.slots.length > 4 ? Math.min(Math.ceil(state.slots.length / 2), 6) : state.slots.length));
+  cards.classList.toggle("crowded", state.slots.length > 4);
   find("#offline").hidden = true;
 
-  const prompt = state.prompts[0];
-  find("#prompt").hidden = !prompt;
-  if (prompt) setText(find("#prompt-text"), (prompt.slot ? `Slot ${prompt.slot}: ` : "") + prompt.text);
+  showNotices(state);
   document.title = `${state.simulated ? "SIMULATED: " : ""}${state.station}`;
-  find("#simulated").hidden = !state.simulated;
   find("#slot-keys").hidden = state.slots.length < 2;
   setText(find("#station"), state.station);
-  setText(find("#plan"), state.plan);
+  setText(find("#plan"), state.plan_revision ? `${state.plan}, revision ${state.plan_revision}` : state.plan);
   setText(find("#instruction"), instruction(state, target));
   setText(find("#counts"), `Passed ${state.passed} · Failed ${state.failed} · Rig faults ${state.errors}`);
   showSync(state.sync);
@@ -167,4 +221,11 @@ export function showOffline(reason) {
 export function showRefusal(reason) {
   find("#refusal").hidden = reason === "";
   setText(find("#refusal"), reason);
+}
+
+/** @param {{text: string, options: string[]} | null} choice */
+export function showChoice(choice) {
+  find("#choice").hidden = !choice;
+  setText(find("#choice-text"), choice ? choice.text : "");
+  setItems(find("#choices"), choice ? choice.options.map((option, i) => `${i + 1}: ${option}`) : []);
 }

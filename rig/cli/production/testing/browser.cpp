@@ -31,6 +31,12 @@ void Browser::open(const std::string& url) { command("POST", "/url", {{"url", ur
 
 void Browser::reload() { command("POST", "/refresh", nlohmann::json::object()); }
 
+void Browser::resize(int width, int height) {
+  command("POST", "/goog/cdp/execute",
+          {{"cmd", "Emulation.setDeviceMetricsOverride"},
+           {"params", {{"width", width}, {"height", height}, {"deviceScaleFactor", 1}, {"mobile", false}}}});
+}
+
 void Browser::type(const std::string& keys) {
   nlohmann::json actions = nlohmann::json::array();
   for (const char key : keys) {

@@ -19,6 +19,8 @@ class Browser {
 
   void open(const std::string& url);
   void reload();
+  /// The part that shows the page.
+  void resize(int width, int height);
   /// To whatever has the focus, as a keyboard or a scanner does.
   void type(const std::string& keys);
   nlohmann::json evaluate(const std::string& expression);
