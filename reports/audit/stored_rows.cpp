@@ -25,7 +25,9 @@ bool cell_holds(const SqlRow& row, int column, const SqlValue& value) {
            (stray != std::string::npos && row.text(column).starts_with(text->substr(0, stray) + "\\x"));
   }
   if (const auto* whole = std::get_if<int64_t>(&value)) return row.text(column) == std::to_string(*whole);
-  return row.number(column) == std::get<std::optional<double>>(value);
+  // SQLite reads any text in a column of numbers as 0.
+  const auto number = std::get<std::optional<double>>(value);
+  return row.number(column) == number && (!number || parse_number(row.text(column)));
 }
 
 /// Empty where there is none.
@@ -41,12 +43,21 @@ std::string first_difference(const SqlRow& row, const std::vector<std::string>& 
 
 }  // namespace
 
+std::string as_stored(const Sql& database, std::vector<std::string> columns) {
+  for (std::string& column : columns) {
+    if (!database.file().empty())
+      column = fmt::format("iif(typeof({0}) = 'blob', 'bytes ' || hex({0}), {0})", column);
+  }
+  return join(columns);
+}
+
 std::vector<std::string> row_differences(Sql& database, int version, int64_t seq, const Record& record,
                                          const std::string& folder) {
   std::vector<std::string> differences;
   std::vector<std::string> columns = summary_columns(version);
   database.run(
-      fmt::format("SELECT {} FROM runs WHERE seq = ?", join(columns)), {seq}, [&](const SqlRow& row) {
+      fmt::format("SELECT {} FROM runs WHERE seq = ?", as_stored(database, columns)), {seq},
+      [&](const SqlRow& row) {
         if (const std::string words = first_difference(row, columns, summary_row(record, folder, version));
             !words.empty())
           differences.push_back("its row was changed: " + words);
@@ -56,8 +67,8 @@ std::vector<std::string> row_differences(Sql& database, int version, int64_t seq
   size_t count = 0;
   std::string changed;
   database.run(
-      fmt::format("SELECT {} FROM measurements WHERE run = ? ORDER BY place", join(columns)), {seq},
-      [&](const SqlRow& row) {
+      fmt::format("SELECT {} FROM measurements WHERE run = ? ORDER BY place", as_stored(database, columns)),
+      {seq}, [&](const SqlRow& row) {
         const size_t place = count++;
         if (place >= expected.size() || !changed.empty()) return;
         if (const std::string words = first_difference(row, columns, expected[place]); !words.empty())

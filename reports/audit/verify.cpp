@@ -67,8 +67,8 @@ class DatabaseAudit {
     do {
       const std::string after = page.empty() ? "" : fmt::format("WHERE seq > {}", page.back().seq);
       page.clear();
-      database_.run(fmt::format("SELECT seq, id, serial, folder, running FROM runs {} ORDER BY seq LIMIT {}",
-                                after, kRunsPerPage),
+      database_.run(fmt::format("SELECT seq, id, serial, folder, {} FROM runs {} ORDER BY seq LIMIT {}",
+                                as_stored(database_, {"running"}), after, kRunsPerPage),
                     {}, [&](const SqlRow& row) {
                       page.push_back({row.integer(0), std::string(row.text(1)), std::string(row.text(2)),
                                       std::string(row.text(3)), std::string(row.text(4))});
@@ -77,6 +77,9 @@ class DatabaseAudit {
     } while (!page.empty());
     for (const auto& [id, digest] : digests_)
       audit_.findings.push_back({.run = id, .problem = "it is in the chain, and was removed"});
+    if (database_.integer(
+            "SELECT 1 FROM measurements WHERE NOT EXISTS (SELECT 1 FROM runs WHERE seq = run) LIMIT 1"))
+      audit_.findings.push_back({.problem = "there are measurements that belong to no run"});
     return std::move(audit_);
   }
 

@@ -102,7 +102,15 @@ class Verify : public testing::Test {
 };
 
 TEST_F(Verify, FindsEachKindOfChangeInSqlite) {
-  for (int i = 0; const Tampering& tampering : tamperings()) {
+  std::vector<Tampering> all = tamperings();
+  all.insert(
+      all.end(),
+      {{{"UPDATE runs SET serial = CAST(serial AS BLOB) WHERE seq = 2"}, "its serial is 'bytes"},
+       {{"UPDATE runs SET running = CAST('0' AS BLOB) WHERE seq = 2"}, "marked as running"},
+       {{"UPDATE measurements SET low = '0.46 or so' WHERE run = 2"}, "its low"},
+       {{"PRAGMA foreign_keys = OFF", "INSERT INTO measurements VALUES (9, 0, '', '', '', '', 1, 1, 1)"},
+        "belong to no run"}});
+  for (int i = 0; const Tampering& tampering : all) {
     const auto database = station(std::to_string(i++));
     store_four(*database);
     expect_found(*database, tampering);

@@ -34,6 +34,7 @@ TEST_F(Store, GivesBackTheWholeRecord) {
   const auto runs = find_runs(*database, {.serial = record.serial});
   ASSERT_EQ(runs.size(), 1);
   EXPECT_EQ(runs[0].cause, "red-led");
+  record.signature = stored_record(*database, runs[0]).signature.value();
   EXPECT_EQ(record_to_json(stored_record(*database, runs[0])), record_to_json(record));
 }
 
@@ -100,8 +101,8 @@ TEST_F(Store, RefusesAndLeavesAloneWhatIsNotItsOwn) {
               HasSubstr("not an SQLite database"));
   connect_sqlite(scratch_ / "other.db", IfMissing::create)->run("CREATE TABLE orders (n)");
   EXPECT_THAT(refusal(scratch_ / "other.db"), HasSubstr("another program's"));
-  open_station_database(file_)->run("UPDATE oxirig_meta SET value = '2' WHERE name = 'schema_version'");
-  EXPECT_THAT(refusal(file_), HasSubstr("schema version '2'"));
+  open_station_database(file_)->run("UPDATE oxirig_meta SET value = '3' WHERE name = 'schema_version'");
+  EXPECT_THAT(refusal(file_), HasSubstr("schema version '3'"));
 }
 
 TEST_F(Store, TakesManyWritersOnANewFile) {

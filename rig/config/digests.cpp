@@ -6,6 +6,7 @@
 
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
+#include "rig/config/outside_steps.h"
 
 namespace oxirig {
 namespace {
@@ -91,6 +92,8 @@ class Canon {
     number("retries", step.retries);
     word("ask", step.question);
     if (step.program) setting("run", *step.program);
+    for (const auto& [name, info] : is_outside(step) ? outside_catalogue(step) : Catalogue())
+      word("unit " + name, info.unit);
     if (const auto role = step.table.find("calibration")) setting("calibration", *role);
     limits(step.limits);
     flag("across_the_sweep", !step.sweep_limits.empty());

@@ -7,6 +7,7 @@
 #include "reports/database/purpose.h"
 #include "rig/base/identity.h"
 #include "rig/base/text.h"
+#include "rig/config/outside_steps.h"
 #include "rig/line/rules/admission.h"
 #include "rig/line/rules/approvals.h"
 #include "rig/line/rules/badges.h"
@@ -71,7 +72,7 @@ std::string Line::sign_in(const std::string& code) {
 
 /// A code that was scanned in the wrong place must reach no record and no message.
 void Line::refuse_badge(const std::string& text) {
-  if (setup_.settings.operators.empty()) return;
+  if (setup_.settings.operators.empty() || text.empty()) return;
   const auto owner = Badges(setup_.settings.operators).owner_of(text);
   if (!owner) return;
   const std::lock_guard lock(mutex_);
@@ -109,11 +110,15 @@ Record Line::admit(const Scan& scan, Record heading) const {
 }
 
 SlotState Line::scan(const Scan& scan) {
-  refuse_badge(scan.serial);
+  for (const std::string& text : {scan.serial, scan.lot.value_or(""), scan.reason}) refuse_badge(text);
+  for (const auto& [name, value] : scan.fields) refuse_badge(value);
   const Plan& plan = slots_[0]->job().plan;
   const ScannedLabel label = read_barcode(scan.serial, plan);
   const std::string serial = checked_label(label.serial, "serial number");
   if (serial.empty()) throw InputError("the serial number is empty. Scan the board.");
+  if (parse_answer(serial, true) && std::ranges::any_of(plan.steps, takes_yes_or_no))
+    throw InputError(
+        fmt::format("'{}' is an answer, and no question is open. Wait for the question.", serial));
   if (!is_known_good(setup_.settings, serial)) check_serial(plan, serial);
 
   // One scan at a time, so that what the rules found still holds when the board is seated.
@@ -153,8 +158,7 @@ SlotState Line::scan(const Scan& scan) {
 Line::Slot* Line::slot_for_rescan(const std::string& serial, Slot* next) {
   const auto last =
       std::ranges::find_if(slots_, [&](const auto& slot) { return slot->last_serial() == serial; });
-  if (last == slots_.end() || last->get() == next || (*last)->readiness() == Readiness::out_of_service)
-    return nullptr;
+  if (last == slots_.end() || last->get() == next) return nullptr;
   Slot& slot = **last;
   // A known good board that has passed goes from slot to slot.
   const bool moves_on = is_known_good(setup_.settings, serial) && slot.readiness() != Readiness::check_failed;

@@ -29,6 +29,13 @@ TEST_F(Audited, ThePlansHashFollowsItsStepsAndLimitsAndNotItsLayout) {
   EXPECT_EQ(stored({"history", "--revision", first.get<std::string>().substr(0, 8)}).size(), 2);
   EXPECT_EQ(stored({"history", "--revision", "7"}).at(0)["plan_sha256"], first);
   EXPECT_EQ(stored({"stats"})["by_revision"].size(), 3);
+
+  const std::string meter =
+      "[[step]]\nname = 'meter'\nrun = ['echo', '9 mA']\nlimits.current = { max = 5, unit = ";
+  plan("", meter + "'mA' }");
+  const json in_milliamperes = hash();
+  plan("", meter + "'A' }");
+  EXPECT_NE(hash(), in_milliamperes);
 }
 
 TEST_F(Audited, OnlyAPlanThatAKnownApproverSignedCounts) {
@@ -104,6 +111,7 @@ TEST_F(Audited, NeedsItsLabelsItsFieldsAndABadge) {
   station("operators = 'operators.toml'");
   EXPECT_THAT(refusal(), HasSubstr("nobody is signed in"));
   EXPECT_THAT(refusal({"--operator", "Night \"1\""}), HasSubstr("by their badges"));
+  EXPECT_THAT(refusal({"--lot", "B-77120"}), HasSubstr("the code of a badge"));
   EXPECT_EQ(run({}, "", {"OXIRIG_BADGE=B-77121"}).exit_code, 2);
   const std::string text = run({}, "", {"OXIRIG_BADGE=B-77120"}).out;
   EXPECT_EQ(json::parse(text)["operator"], "Night \"1\"");

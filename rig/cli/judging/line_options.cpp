@@ -30,6 +30,13 @@ std::map<std::string, std::string> chosen_fields(const Arguments& arguments, con
 std::string chosen_operator(const Arguments& arguments, const LineSettings& line) {
   if (line.operators.empty()) return arguments.text("--operator");
   const Badges badges(line.operators);
+  for (const char* option : {"--serial", "--lot", "--reason", "--field"}) {
+    for (const std::string& text : arguments.all(option)) {
+      if (badges.owner_of(std::string_view(option) == "--field" ? text.substr(text.find('=') + 1) : text))
+        throw InputError(fmt::format(
+            "{}: this is the code of a badge, which must reach no record. Put it in OXIRIG_BADGE.", option));
+    }
+  }
   const char* code = std::getenv("OXIRIG_BADGE");
   const auto owner = code != nullptr ? badges.owner_of(code) : std::nullopt;
   if (code != nullptr && !owner)

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
+
+#include "reports/database/sync.h"
 #include "rig/base/text.h"
 #include "rig/cli/judging/line_options.h"
 #include "rig/cli/judging/result_places.h"
@@ -77,10 +80,19 @@ LineSetup line_setup(const Toolkit& toolkit, const Station& station, const Argum
     job->station = wiring.station;
     setup.slots.push_back({std::move(wiring), std::move(job)});
   }
+  const auto asks = [](const Step& step) { return !step.question.empty(); };
+  if (arguments.has("--terminal") && isatty(STDIN_FILENO) == 0 && setup.slots.size() > 1 &&
+      std::ranges::any_of(setup.slots[0].job->plan.steps, asks)) {
+    throw InputError(
+        "this plan asks questions, and several slots ask them in no fixed order, so a pipe could answer for "
+        "the wrong board. "
+        "Use a terminal, the page or the API.");
+  }
   const ResultPlaces places = result_places(arguments, station);
   require_writable(places.reports);
   setup.settings.database = places.database;
   setup.settings.reports = places.reports;
+  setup.settings.server = choose_server(arguments.text("--server"), setup.settings.server);
   return setup;
 }
 

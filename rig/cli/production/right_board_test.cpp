@@ -45,6 +45,8 @@ TEST_F(RightBoard, ARescanGoesToTheSlotThatShowsItOrAsks) {
     EXPECT_EQ(station.get("state")["next_slot"], "A");
     EXPECT_EQ(tested_in(station, {{"serial", "SN4"}, {"slot", "C"}}), "C");
     EXPECT_EQ(station.get("state")["slots"][3]["serial"], "");
+    station.post("service", {{"slot", "B"}, {"in_service", false}});
+    EXPECT_THAT(tested_in(station, {{"serial", "SN2"}}), HasSubstr("was last in slot B"));
   }
   const ServedLine again(four_slots(""));
   const test::HttpAnswer asked = again.post("runs", {{"serial", "SN4"}});
@@ -98,6 +100,7 @@ TEST_F(RightBoard, ABadgeSignsInAndReachesNoRecord) {
   EXPECT_EQ(station.post("runs", {{"serial", "SN1"}, {"operator", "Night"}}).status, 400);
   EXPECT_EQ(station.post("sign-in", {{"badge", "wrong"}}).status, 400);
   EXPECT_EQ(station.post("runs", {{"serial", "SN77120"}}).json()["needs"], "board");
+  EXPECT_EQ(station.post("runs", {{"serial", "SN1"}, {"lot", "]C0SN77120"}}).json()["needs"], "board");
   EXPECT_THAT(tested_in(station, {{"serial", "SN1"}}), HasSubstr("needs the field"));
   EXPECT_EQ(tested_in(station, {{"serial",
                                  "]d2010950600013435210L7\x1D"
@@ -108,6 +111,18 @@ TEST_F(RightBoard, ABadgeSignsInAndReachesNoRecord) {
   EXPECT_EQ(runs.at(0)["line_fields"], json({{"gtin", "09506000134352"}, {"order", "12"}}));
   EXPECT_EQ(station.get("runs").size(), 1);
   EXPECT_EQ(station.post("sign-in").json()["operator"], "");
+}
+
+TEST_F(RightBoard, APipeAnswersOneSlotAndNeverSeveral) {
+  const std::string plan =
+      scratch_.write("asks.toml", "board = 'light-to-time'\nstep = [{ name = 'lamp', ask = 'Is it lit?' }]");
+  const auto served = [&](const std::string& station) {
+    return test::oxirig({"serve", "--station", station, "--plan", plan, "--terminal", "--speed", "0"},
+                        "T1\nn\ny\nT2\ny\n");
+  };
+  EXPECT_THAT(served("virtual").out,
+              testing::AllOf(HasSubstr("T1  FAIL"), HasSubstr("no question is open"), HasSubstr("T2  PASS")));
+  EXPECT_THAT(served("virtual-line").err, HasSubstr("could answer for the wrong board"));
 }
 
 TEST_F(RightBoard, ACalibrationsCertificateCanBeFetched) {

@@ -36,6 +36,7 @@ class Terminal {
       show_events(acted ? 0 : kKeyboardPollS);
       const LineState state = line_.state();
       if (state.last_event != shown_) continue;
+      show_prompt(state);
       if (!typed_) typed_ = keyboard_.next_line();
       if (!typed_ && keyboard_.ended() && !state.any_slot(Phase::running) && line_.start() == 0) break;
       if (!typed_) invite(state);
@@ -61,11 +62,20 @@ class Terminal {
   void show_events(double wait_s) {
     for (const LineEvent& event : line_.events().after(shown_, wait_s)) {
       shown_ = event.id;
-      say(event_text(event, style_));
+      if (event.type != "prompt") say(event_text(event, style_));
       if (!event.verdict) continue;
       result_.run_ids.push_front(event.run_id);
       count(event.verdict->rig_at_fault ? Outcome::error : event.verdict->outcome);
     }
+  }
+
+  /// One at a time, so that the one last shown is the one that is answered.
+  void show_prompt(const LineState& state) {
+    if (state.prompts.empty() || std::exchange(shown_prompt_, state.prompts[0].id) == state.prompts[0].id)
+      return;
+    const Prompt& prompt = state.prompts[0];
+    say(event_text({.type = "prompt", .slot = prompt.slot, .text = prompt.text, .prompt_kind = prompt.kind},
+                   style_));
   }
 
   void count(Outcome outcome) { result_.worst = worst(result_.worst, outcome); }
@@ -173,6 +183,7 @@ class Terminal {
   Scan next_;
   TerminalResult result_;
   uint64_t shown_ = 0;
+  uint64_t shown_prompt_ = 0;
   uint64_t abandoned_prompt_ = 0;
   double last_line_s_ = 0;
   bool invited_ = false;

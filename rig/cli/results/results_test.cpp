@@ -41,7 +41,9 @@ TEST_F(Results, HistoryFindsExportsAndRegenerates) {
   EXPECT_EQ(json_from({"history", failed_.id.substr(0, 8), "--db", file_, "--out", scratch_ / "out"})["id"],
             failed_.id);
   const auto folder = std::filesystem::directory_iterator(scratch_ / "out")->path();
+  failed_.signature = load_record(folder).signature;
   EXPECT_EQ(test::slurp(folder / "record.json"), record_to_json(failed_));
+  EXPECT_EQ(test::oxirig({"verify", folder}).exit_code, 0);
   EXPECT_THAT(test::slurp(folder / "report.html"), HasSubstr("The red LED is dim."));
 }
 

@@ -1,6 +1,6 @@
 // What users have stored must keep opening. Each folder under stored/ was written by the first program to use
-// that format, and is never written again: a database of one failed run and one calibration, and the
-// evidence.
+// that format, and is never written again. 1 has a database of one failed run and one calibration, and the
+// evidence. 2 has a database of signed runs, with the approval and the badges of its station.
 #include <nlohmann/json.hpp>
 
 #include "rig/testing/testing.h"
@@ -70,6 +70,28 @@ TEST_F(StoredFormat1, ACalibrationGivesItsCertificateAndItsCurveAgain) {
   EXPECT_THAT(test::slurp(folder / "certificate.html"), testing::HasSubstr("A18"));
   EXPECT_NEAR(output_of({"fit", folder})["a"], stored["calibration"]["fit"]["a"], 1e-6);
   EXPECT_EQ(output_of({"run", copy_ / "cal.toml", "--station", copy_ / "bench.toml"})["outcome"], "pass");
+}
+
+TEST(StoredFormat2, ItsSignaturesItsApprovalAndItsBadgeStillHold) {
+  const test::Scratch copy;
+  std::filesystem::copy(test::source_folder() / "rig/cli/results/stored/2", copy.path(),
+                        std::filesystem::copy_options::recursive);
+  const auto command = [&](std::vector<std::string> words) {
+    words.insert(words.begin(), test::program());
+    words.insert(words.end(), {"--db", copy / "results.db", "--json"});
+    return test::Child(words, "", {"OXIRIG_BADGE=B-77120"}).wait().out;
+  };
+  const nlohmann::json stored = nlohmann::json::parse(command({"history"})).at(0);
+  EXPECT_EQ(test::oxirig({"verify", copy.write("again.json", command({"history", stored["id"]}))}).exit_code,
+            0);
+
+  const nlohmann::json run =
+      nlohmann::json::parse(command({"run", copy / "plan.toml", "--station", copy / "bench.toml", "--serial",
+                                     "A18", "--field", "work_order=7"}));
+  EXPECT_EQ(run.at("plan_sha256"), stored["plan_sha256"]);
+  EXPECT_EQ(run.at("plan_approval")["by"], "Quality");
+  EXPECT_EQ(run.at("operator"), "Night");
+  EXPECT_EQ(nlohmann::json::parse(command({"verify"}))["signed"], 3);
 }
 
 }  // namespace

@@ -73,7 +73,9 @@ std::string approve_plan(const Plan& plan, const Board& board, const std::string
 
 void stamp_approval(const LineSettings& line, const Plan& plan, const Board& board, Record& heading) {
   if (line.approvals.empty()) return;
-  const ApprovalJson subject = subject_of(plan, board);
+  ApprovalJson subject = subject_of(plan, board);
+  // A shard has the hash of its whole plan.
+  if (!heading.plan_sha256.empty()) subject["plan_sha256"] = heading.plan_sha256;
   const auto flat = [](int depth, ApprovalJson::parse_event_t, ApprovalJson&) { return depth < 2; };
   std::vector<std::string> objections;
   for (const std::filesystem::path& file : approval_files(line.approvals)) {

@@ -8,6 +8,7 @@
 #include "rig/base/identity.h"
 #include "rig/base/signing.h"
 #include "rig/base/text.h"
+#include "rig/line/rules/barcodes.h"
 #include "rig/settings/document.h"
 
 namespace oxirig {
@@ -37,7 +38,7 @@ Badges::Badges(const std::filesystem::path& file) {
 void Badges::enrol(const std::filesystem::path& file, const std::string& name, const std::string& code) {
   if (name.empty() || name.size() > kLongestName || name != printable(name))
     throw InputError(fmt::format("give a name of 1 to {} printable characters.", kLongestName));
-  if (trim(code).size() < kShortestCode)
+  if (without_symbology(code).size() < kShortestCode)
     throw InputError(fmt::format(
         "a badge's code has at least {} characters. Scan or type it, then press Enter.", kShortestCode));
   Badges badges = std::filesystem::exists(file) ? Badges(file) : Badges();
@@ -46,18 +47,21 @@ void Badges::enrol(const std::filesystem::path& file, const std::string& name, c
   if (const auto owner = badges.owner_of(code))
     throw InputError({file.string()},
                      fmt::format("this badge is {}'s. Use another, or remove that line.", *owner));
-  badges.hashes_[name] = slow_hash(trim(code), badges.salt_, badges.rounds_);
+  badges.hashes_[name] = slow_hash(without_symbology(code), badges.salt_, badges.rounds_);
   std::string text = fmt::format(
       "# 'oxirig badge' adds an operator. To remove one, delete the line.\nformat = 1\nsalt = {}\nrounds = "
       "{}\n\n[operators]\n",
       toml_quoted(badges.salt_), badges.rounds_);
   for (const auto& [each, hash] : badges.hashes_)
     text += fmt::format("{} = {}\n", toml_quoted(each), toml_quoted(hash));
+  const auto before = std::filesystem::status(file);
   write_file(file, text, IfExists::replace);
+  std::filesystem::permissions(
+      file, std::filesystem::exists(before) ? before.permissions() : std::filesystem::perms(0640));
 }
 
 std::optional<std::string> Badges::owner_of(std::string_view code) const {
-  const std::string hash = slow_hash(trim(code), salt_, rounds_);
+  const std::string hash = slow_hash(without_symbology(code), salt_, rounds_);
   for (const auto& [name, known] : hashes_) {
     if (known == hash) return name;
   }

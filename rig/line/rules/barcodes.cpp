@@ -64,6 +64,14 @@ bool is_gtin(const std::string& digits) {
 
 }  // namespace
 
+std::string_view without_symbology(std::string_view text) {
+  text = trim(text);
+  const bool has_prefix = text.size() > 3 && text[0] == ']' &&
+                          std::isalpha(static_cast<unsigned char>(text[1])) != 0 &&
+                          std::isalnum(static_cast<unsigned char>(text[2])) != 0;
+  return text.substr(has_prefix ? 3 : 0);
+}
+
 ScannedLabel read_barcode(std::string_view text, const Plan& plan) {
   constexpr auto kGs1Prefixes = std::to_array<std::string_view>({"]C1", "]d2", "]Q3", "]e0", "]J1"});
   ScannedLabel whole{std::string(trim(text))};
@@ -73,11 +81,11 @@ ScannedLabel read_barcode(std::string_view text, const Plan& plan) {
       matches_whole(plan.serial_pattern, whole.serial).value_or(false))
     return whole;
   const bool has_prefix = std::ranges::count(kGs1Prefixes, scanned.substr(0, 3)) > 0;
-  const std::string_view data = scanned.substr(has_prefix ? 3 : 0);
+  const std::string_view data = without_symbology(scanned);
   const bool bracketed = data.starts_with("(01)") || data.starts_with("(21)");
   Gs1Elements elements = (bracketed ? bracketed_elements(data) : raw_elements(data)).value_or(Gs1Elements());
   const bool is_marked = has_prefix || (!elements.empty() && (has_separator || bracketed));
-  if (!is_marked && (plan.serial_pattern.empty() || !is_gtin(elements["01"]))) return whole;
+  if (!is_marked && (plan.serial_pattern.empty() || !is_gtin(elements["01"]))) return {std::string(data)};
   if (!elements["01"].empty() && !is_gtin(elements["01"]))
     throw InputError(
         fmt::format("the check digit of the GS1 barcode '{}' is wrong. Scan it again.", printable(scanned)));

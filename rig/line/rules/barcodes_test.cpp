@@ -28,6 +28,7 @@ TEST(Barcodes, WhatMayBeAPlainSerialNumberStaysWhole) {
   EXPECT_EQ(read_barcode("010950600013435221555", {}).serial, "010950600013435221555");
   EXPECT_EQ(read_barcode("010950600013435221555", {.serial_pattern = "[0-9]+"}).serial,
             "010950600013435221555");
+  EXPECT_EQ(read_barcode("]C0SN5", {}).serial, "SN5");
   EXPECT_EQ(read_barcode(" 2107 ", {.serial_pattern = "SN[0-9]+"}).serial, "2107");
 }
 
