@@ -15,7 +15,7 @@ void oxirig::test::fuzz(std::string_view bytes) {
   try {
     guard_request(access, request);
     insist(has_token);
-    parse_body(std::string(bytes), {"serial", "slot", "lot", "operator"});
+    parse_body(std::string(bytes), {"serial", "slot", "lot", "operator", "fields"});
   } catch (const HttpError& error) {
     error_reply(error.status(), error.what());
   } catch (const InputError& error) {

@@ -1,1 +1,1 @@
-oxirig_folder(station_care USES base checks logic sensor_link sequencer serial stimulus)
+oxirig_folder(station_care USES base checks config logic sensor_link sequencer serial stimulus)

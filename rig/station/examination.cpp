@@ -6,6 +6,7 @@
 
 #include "drivers/logic/sigrok_analyzer.h"
 #include "rig/checks/analysis.h"
+#include "rig/config/outside_steps.h"
 #include "rig/sequencer/acquisition.h"
 #include "rig/station/levelling.h"
 
@@ -103,6 +104,7 @@ class Examination {
     const Capabilities can = bench_.stimulus->capabilities();
     const Step* shown = nullptr;
     for (const Step& step : job_.plan.steps) {
+      if (is_outside(step)) continue;
       if (const auto reason = refusal(can, step.stimulus)) {
         notes_.push_back(
             {"plan", Health::warning, fmt::format("step '{}' cannot run here: {}.", step.name, *reason)});
