@@ -141,6 +141,7 @@ std::string drawn_limits_html(const DrawnLimits& drawn, const std::string& plan)
   page.list("Warnings", drawn.warnings, Tone::warning);
   for (const Listing& listing : limit_listings(drawn)) {
     std::vector<PageRow> rows;
+    rows.reserve(listing.rows.size());
     for (const std::vector<std::string>& row : listing.rows) rows.emplace_back(row.begin(), row.end());
     if (!rows.empty()) page.heading(listing.title);
     page.table(listing.headers, rows);

@@ -39,7 +39,8 @@ LineStatistics statistics_for(Sql& database, Query query, bool simulated, Statis
 std::string exported_measurements(Sql& database, const Query& query) {
   std::string text;
   measurements_csv(database, find_runs(database, parse_filter(query, "")), [&](const std::string& row) {
-    if ((text += row).size() > kMostExportBytes)
+    text += row;
+    if (text.size() > kMostExportBytes)
       throw InputError(
           "these are too many measurements for one reply. Narrow the filters, or use 'oxirig history "
           "--measurements'.");

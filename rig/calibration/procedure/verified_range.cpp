@@ -26,6 +26,7 @@ std::set<double> presented(const std::vector<StepRecord>& steps, const char* nam
 
 std::string listed(const std::set<double>& values) {
   std::vector<std::string> words;
+  words.reserve(values.size());
   for (const double value : values) words.push_back(fmt::format("{:g}", value));
   if (words.size() < 2) return join(words);
   return join({words.begin(), words.end() - 1}) + " and " + words.back();

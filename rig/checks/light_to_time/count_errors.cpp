@@ -55,7 +55,7 @@ std::string describe_count_errors(const std::array<CountComparison, 2>& colours,
     return "one colour's count is that of the sample before, as with a buffer that is read too early";
   if (red.reported == ir.reported && red.error_squares != ir.error_squares)
     return "both fields carry the same colour's count";
-  const std::string in_red = describe_colour(red, tolerance);
+  std::string in_red = describe_colour(red, tolerance);
   const std::string in_ir = describe_colour(ir, tolerance);
   if (red.wrong == 0 || ir.wrong == 0)
     return red.wrong == 0 ? "in infrared alone, " + in_ir : "in red alone, " + in_red;

@@ -231,7 +231,7 @@ std::optional<LevelCause> level_cause(const StepRecord& step) {
   const ColourCounts ir(step, "ir");
   if (!red.broken && !ir.broken) return std::nullopt;
   const bool far_off = std::max(std::abs(red.excess()), std::abs(ir.excess())) > 0.6;
-  if (const auto unsteady = far_off ? std::nullopt : unsteady_cause(step, red, ir)) return unsteady;
+  if (auto unsteady = far_off ? std::nullopt : unsteady_cause(step, red, ir)) return unsteady;
   return steady_cause(step, red, ir);
 }
 

@@ -82,6 +82,7 @@ std::string audit_text(const Audit& audit, const Trust& trust) {
         found.run.empty() ? found.problem : fmt::format("run {}{}: {}", found.run, board, found.problem)));
   }
   std::vector<std::string> old;
+  old.reserve(audit.unsigned_runs.size());
   for (const std::string& id : audit.unsigned_runs)
     old.push_back(printable("run " + id + ": unsigned, from an earlier release"));
   std::string text = fmt::format("{}  {}: {} signed and unchanged, {} unsigned\n",
