@@ -109,8 +109,8 @@ async function startRun(body, showAgain) {
 
 /** @param {string} text */
 function scan(text) {
-  if (state && state.badges && state.operator === "") return send("sign-in", { badge: text });
   const showAgain = hideVerdict(text);
+  if (state && state.badges && state.operator === "") return enqueue(() => call("sign-in", { badge: text }).then(showAgain));
   // Only a slot that the operator chose is named: a quick second scan may come before the page has caught up.
   /** @type {Record<string, string>} */
   const body = chosenSlot !== null && chosenSlot === targetSlot() ? { serial: text, slot: chosenSlot } : { serial: text };
