@@ -1,8 +1,8 @@
 # shellcheck shell=bash
-# The nightly plan on virtual-avr with 15 different noises: its speed, and the false alarms among all 105 pairs.
+# The nightly plan on virtual-avr with different noises: its speed, and the false alarms among all pairs.
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-runs=15
+runs=${OXIRIG_SEEDS:-15}
 
 for ((seed = 1; seed <= runs; ++seed)); do
   /usr/bin/time -f '%e %U %S' -o "$work/$seed.time" build/bin/oxirig run light-to-time/nightly --json --seed "$seed" \

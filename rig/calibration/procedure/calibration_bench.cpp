@@ -48,7 +48,8 @@ void thousand_calibrations(benchmark::State& state) {
       const std::string parts =
           fmt::format("[bench.parts]\nred_wavelength_error = '{} nm'\nnoise = '0.024 %'\n", error_nm);
       const Calibration patient =
-          test::VirtualCalibration("defaults.duration = '400 s'", parts, "", ++seed).run({.dry_run = true});
+          test::VirtualCalibration("step = [{ name = 'fit', duration = '400 s' }]", parts, "", ++seed)
+              .run({.dry_run = true});
       for (int i = 0; i < kSeedsForEachLed; ++i) {
         tally.add(test::VirtualCalibration("", parts, "", ++seed).run(), patient.fit.value().curve);
       }

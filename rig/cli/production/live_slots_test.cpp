@@ -49,6 +49,11 @@ TEST_F(LiveSlots, ASharedFingerIsAskedForOnceAndAnAbortWithdrawsThePrompt) {
   EXPECT_EQ(station.post("abort").json()["aborted"], 4);
   for (const std::string& run : runs) EXPECT_EQ(station.verdict(run)["outcome"], "aborted");
   EXPECT_EQ(station.get("state")["prompts"].size(), 0);
+
+  // The first rescan clears the other slots, whose boards may be where they were.
+  EXPECT_EQ(station.post("runs", {{"serial", "SN4"}}).json()["name"], "D");
+  EXPECT_EQ(station.post("runs", {{"serial", "SN2"}}).json()["needs"], "slot");
+  EXPECT_EQ(station.post("runs", {{"serial", "SN1"}}).json()["name"], "A");
 }
 
 }  // namespace
