@@ -33,9 +33,11 @@ Heard listen(const Heart& heart) {
   const double usual_s = 60 / heart.bpm;
   const auto varied = [&](double scatter) { return 1 + scatter * std::clamp(random.normal(), -2.0, 2.0); };
   std::vector<std::pair<double, double>> beats = {{-usual_s * random.uniform(1, 2), 1}};
-  while (beats.back().first < heart.seconds)
-    beats.emplace_back(beats.back().first + usual_s * varied(heart.interval_scatter),
-                       varied(heart.size_scatter));
+  while (beats.back().first < heart.seconds) {
+    // Drawn apart, as compilers take arguments in either order.
+    const double size = varied(heart.size_scatter);
+    beats.emplace_back(beats.back().first + usual_s * varied(heart.interval_scatter), size);
+  }
   const double keep = std::exp(-2 * std::numbers::pi * 3 / heart.rate_hz);
   double drift = 0;
   bool stepped = false;
@@ -53,8 +55,8 @@ Heard listen(const Heart& heart) {
     drift = keep * drift + random.normal(0, heart.red_drift * std::sqrt(1 - keep * keep));
     const double both =
         1 + heart.tone * std::sin(2 * std::numbers::pi * heart.tone_hz * t) + (stepped ? heart.steps : 0);
-    pleth.add(t, both * (1 - heart.ratio * 0.03 * blood + drift + random.normal(0, 2.4e-4)),
-              both * (1 - 0.03 * blood + random.normal(0, 2.4e-4)));
+    const double ir = both * (1 - 0.03 * blood + random.normal(0, 2.4e-4));
+    pleth.add(t, both * (1 - heart.ratio * 0.03 * blood + drift + random.normal(0, 2.4e-4)), ir);
   }
   return {pleth.result(),
           60 * static_cast<double>(beats.size() - 1) / (beats.back().first - beats.front().first)};
